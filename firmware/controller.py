@@ -1,7 +1,7 @@
 """The firmware's loop. A port or a bench makes a `Controller`, and calls `step` for ever.
 
-The limit switches and the host ports are served between any two pieces of work, and no piece is
-long while the axis moves. Every 10 ms there is a control tick, which ends with one chore.
+Each pass serves the inputs, the host ports and the drive. Every 10 ms a control tick begins. Its
+stages are spread over as many passes as the processor needs, so no pass is long in a move.
 """
 
 from __future__ import annotations
@@ -9,26 +9,24 @@ from __future__ import annotations
 import gc
 from typing import TYPE_CHECKING
 
-from jackguard.firmware import drives
-from jackguard.firmware.control.axis import Axis
+from jackguard.firmware import parts
 from jackguard.firmware.guards import progress
 from jackguard.firmware.interface import session
 from jackguard.firmware.interface.access import Access
-from jackguard.firmware.interface.buttons import Buttons
+from jackguard.firmware.interface.bus_settings import BusSettings
 from jackguard.firmware.interface.commands import Commands
 from jackguard.firmware.interface.status import Status
-from jackguard.firmware.sensors.encoder import Encoder
 from jackguard.firmware.sensors.pins import Pins
-from jackguard.firmware.storage import clock, files
+from jackguard.firmware.storage import clock, crash
 from jackguard.firmware.storage.store import Store
 from jackguard.shared import codes, faults, params, record, signals, trace
-from jackguard.shared.native import native, seldom, unload
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from jackguard.firmware.control.axis import Axis
     from jackguard.firmware.hal import Board
-    from jackguard.firmware.interface.bus_settings import BusSettings
+    from jackguard.firmware.interface.buttons import Buttons
 
 _TICK_MS = 10
 _LATE_MS = 100  # after a pause this long, all chores are done at once
@@ -45,6 +43,15 @@ class Controller:
         self.pins = Pins(board)
         board.watchdog(params.WATCHDOG_RESTING_MS)
         self.store = Store(board)
+        self.axis: Axis | None = None
+        self._buttons: Buttons | None = None
+        try:
+            self._start(board)
+        except Exception as error:
+            self.crash(error)
+            raise
+
+    def _start(self, board: Board) -> None:
         self.access = Access(self.pins, self.store)
         self.commands = Commands(self)
         self.status = Status(self)
@@ -58,7 +65,6 @@ class Controller:
         ]
         self._bus = self._sessions[0].server
         self._service = self._sessions[1].server if board.service is not None else None
-        self.axis: Axis | None = None
         self.at_rest = False  # nothing moves, and nothing waits to be done
         self.updating = False  # the port is to hand the board over
         self._hand_over_ms = 0
@@ -66,43 +72,31 @@ class Controller:
         self._line_wait_ms = 0
         self._stored = True
         self._shown = 0
+        self._stages = (self._steer, self._watch, self._obey, self._do_chore, self._conclude)
+        self._stage = self._elapsed_ms = self._phase = 0
         self.cyclic = False
-        self._bus_settings: BusSettings | None = None
-        # Flash that cannot be read at all has latched a fault, which the bus must be able to show.
-        size = files.read(board.files, record.LINE_FILE, bytearray(1))
-        if size >= 0 or (size == files.DAMAGED and not self.store.latch.count):
-            self._load_bus_settings()
+        self._bus_settings = BusSettings(self, self._bus, self.status.image)
         self.build()
         self.save()
         self._tick_ms = board.ticks_ms()
 
-    @seldom
+    def _dismantle(self) -> None:
+        self.axis = self._buttons = None
+        self._chores: list[Callable[[int], None]] = []
+        gc.collect()
+
     def build(self) -> None:
         """Make the axis that the active configuration describes, at rest."""
-        self.axis = self._buttons = None
-        self._chores: list[Callable[[int], None]] = [self._tend]
+        self._dismantle()
+        self._chores.append(self._tend)
         self.store.latch.warnings = 0
-        gc.collect()
         active = self.store.config.active
         if active is not None:
             p = active.p
             self.pins.wire(p[params.INPUTS_USED], p[params.INPUTS_INVERTED])
-            drive = drives.open_drive(self.board, active.drive)
-            if p[params.POSITION_KIND] or p[params.CONTACTORS]:
-                from jackguard.firmware.control.machines import make_axis
-
-                axis = make_axis(self.board, self.pins, self.store, p, drive)
-            else:
-                position = Encoder(self.board, p, self.store.words)
-                axis = Axis(self.board, self.pins, self.store, p, drive, position)
-            self.axis = axis
+            axis = self.axis = parts.make_axis(self.board, self.pins, self.store, active)
             self.store.reconfigured = False
-            panel = Buttons
-            if p[params.STATUS_OUTPUTS]:
-                from jackguard.firmware.interface.selector import Selector
-
-                panel = Selector
-            self._buttons = panel(axis, self.commands)
+            self._buttons = parts.make_panel(axis, self.commands)
             self._chores += axis.chores()
         self._chores.append(self.status.tend_state)
         self._chores.append(self.status.tend_figures)
@@ -128,25 +122,22 @@ class Controller:
         if self.axis is not None:
             self.axis.halt(codes.OUTCOME_STOPPED)
 
-    def _load_bus_settings(self) -> BusSettings:
-        from jackguard.firmware.interface.bus_settings import BusSettings
-
-        self._bus_settings = self._bus_settings or BusSettings(self, self._bus, self.status.image)
-        return self._bus_settings
-
     def set_line(self, source: int, baud: int, option: int) -> int:
-        return self._load_bus_settings().change(source, baud, option)
+        return self._bus_settings.change(source, baud, option)
 
     def hand_over(self) -> None:
         """Start nothing more, and set `updating` once the host has had its answer."""
         self.store.journal.note(codes.EVENT_UPDATE)
         self._hand_over_ms = _HAND_OVER_MS
 
+    def _store_guards(self) -> None:
+        if self.axis is not None:
+            for guard in self.axis.guards.all:
+                guard.store()
+
     def save(self) -> bool:
         axis = self.axis
-        if axis is not None:
-            for guard in axis.guards.all:
-                guard.store()
+        self._store_guards()
         self._stored = self.store.save() or self.store.frozen
         if axis is not None and not self._stored:
             if self.state() == codes.STATE_RECOVERY:
@@ -160,49 +151,62 @@ class Controller:
         self.pins.put(signals.OUT_HEALTHY, 0)
         self.board.watchdog(params.WATCHDOG_RESTING_MS)
         try:
-            gc.collect()
             self.store.latch.set(faults.FIRMWARE_ERROR, 1 if isinstance(error, MemoryError) else 0)
-            self.save()
+            try:
+                self._store_guards()
+            finally:  # the error may lie in a guard
+                self._dismantle()  # there may be no other room for the traceback
+                crash.note(self.store.journal, error)
+                self.store.save()
         except Exception:
             pass  # in a move, the marker in flash still tells the next boot
 
-    @native
-    def _serve(self) -> None:
+    def step(self) -> None:
         self.pins.sample()
         self._bus.poll()
         if self._service is not None:
             self._service.poll()
         self.pins.sample()
-
-    @native
-    def step(self) -> None:
-        self._serve()
         now_ms = self.board.ticks_ms()
         elapsed_ms = (now_ms - self._tick_ms) & clock.TICKS_MASK
         axis = self.axis
         if axis is not None:
             axis.drive.poll(now_ms, self.pins.active)
-        if elapsed_ms >= _TICK_MS:
-            self._tick_ms = now_ms
-            self._tick(now_ms, elapsed_ms)
+        if self._stage or elapsed_ms >= _TICK_MS:
+            self._tick(now_ms)
 
-    def _tick(self, now_ms: int, elapsed_ms: int) -> None:
+    def _tick(self, now_ms: int) -> None:
+        """Go on with the control tick, until it is done or the clock has moved on."""
+        if not self._stage:
+            self._elapsed_ms = (now_ms - self._tick_ms) & clock.TICKS_MASK
+            self._tick_ms = now_ms
+        while True:
+            self._stages[self._stage](self._elapsed_ms)
+            self._stage = (self._stage + 1) % len(self._stages)
+            if not self._stage or self.board.ticks_ms() != now_ms:
+                return
+
+    def _steer(self, elapsed_ms: int) -> None:
         dropped = self.board.feed()
         axis = self.axis
-        phase = progress.IDLE
         if axis is not None:
             if 0 < dropped < signals.EXPIRED:
                 self.pins.dropped_by(dropped)
-            self._serve()
             axis.steer(elapsed_ms)
             if dropped == signals.EXPIRED:
                 # Only now, or the travel during the stall would count as the brake's.
                 axis.trip(faults.WATCHDOG)
-            self._serve()
-            axis.watch(elapsed_ms)
+
+    def _watch(self, elapsed_ms: int) -> None:
+        if self.axis is not None:
+            self.axis.watch(elapsed_ms)
+
+    def _obey(self, elapsed_ms: int) -> None:
+        axis = self.axis
+        if axis is not None:
             if self._buttons is not None and not self._hand_over_ms:
                 self._buttons.step(elapsed_ms)
-            phase = axis.sequence.phase
+            self._phase = axis.sequence.phase
             if axis.holder >= codes.SOURCE_BUS:
                 holder = self._sessions[axis.holder - codes.SOURCE_BUS]
                 if holder.silent_ms() > axis.p[params.HEARTBEAT_MS]:
@@ -214,16 +218,18 @@ class Controller:
         if self.cyclic and self._booting_ms <= 0 and not self._hand_over_ms:
             for port in self._sessions:
                 port.follow_word()
-        self._serve()
-        for _ in range(len(self._chores) if elapsed_ms >= _LATE_MS and not phase else 1):
+
+    def _do_chore(self, elapsed_ms: int) -> None:
+        for _ in range(len(self._chores) if elapsed_ms >= _LATE_MS and not self._phase else 1):
             chore = self._chore = (self._chore + 1) % len(self._chores)
-            self._chores[chore]((now_ms - self._done_ms[chore]) & clock.TICKS_MASK)
-            self._done_ms[chore] = now_ms
-        self.pins.sample()
+            self._chores[chore]((self._tick_ms - self._done_ms[chore]) & clock.TICKS_MASK)
+            self._done_ms[chore] = self._tick_ms
+
+    def _conclude(self, elapsed_ms: int) -> None:
         if self._booting_ms > 0:
             self._booting_ms -= elapsed_ms
         else:
-            self._transact(elapsed_ms, progress.STARTING <= phase <= progress.SETTLING)
+            self._transact(elapsed_ms, progress.STARTING <= self._phase <= progress.SETTLING)
         # A host that sees a move end, or a fault, sees the figures that go with it.
         shown = self.store.latch.count << 2 | (self._booting_ms > 0) << 1 | self.in_motion()
         if shown != self._shown:
@@ -270,12 +276,10 @@ class Controller:
                 port.answer(stored)
 
     def _tend(self, elapsed_ms: int) -> None:
-        unload()
         self.store.tend(elapsed_ms)
         self.access.tend(elapsed_ms)
         self.pins.tend(elapsed_ms)
-        if self._bus_settings is not None:
-            self._bus_settings.tend()
+        self._bus_settings.tend()
         state = self.state()
         lit = _BLINKS[state] >> (self.board.ticks_ms() >> 7 & 15) & 1
         commissioned = self.store.words[record.FLAGS] & record.COMMISSIONED

@@ -1,7 +1,6 @@
 """What a port or a bench gives the firmware, and what the firmware's parts give each other.
 
-Types only: the bundler leaves this module out. Nothing here may block or allocate, except
-the methods of `Files`.
+Types only. Nothing here may block or allocate, except the methods of `Files`.
 """
 
 from array import array
@@ -123,7 +122,10 @@ class Board(Protocol):
 class RealBoard(Board, Protocol):
     """What `ports.main` needs beyond that."""
 
+    moving: bool
+
     def switch_off(self) -> None: ...
+    def restart(self) -> None: ...
     def release_watchdog(self) -> None: ...
     def failed_starts(self) -> int: ...
     def set_failed_starts(self, count: int) -> None: ...

@@ -384,6 +384,13 @@ EVENT_LINE_SET = EVENTS.add(
 EVENT_POSITION_SET = EVENTS.add(
     25, "position_set", "Subject: the source.", value="the measured position", unit="µm"
 )
+EVENT_CRASH = EVENTS.add(
+    26,
+    "crash",
+    "The firmware met an error. Subject: a checksum of the exception's type.",
+    value="a checksum of the source file × 4096 + the line; 0 if it is not known",
+    unit="number",
+)
 
 RESETS = Table()
 RESET_UNKNOWN = RESETS.add(0, "unknown", "the chip does not say")
@@ -391,6 +398,7 @@ RESET_POWER_ON = RESETS.add(1, "power_on", "power came on")
 RESET_WATCHDOG = RESETS.add(2, "watchdog", "the watchdog ran out")
 RESET_SOFTWARE = RESETS.add(3, "software", "the firmware or a tool restarted it")
 RESET_PIN = RESETS.add(4, "pin", "the reset pin")
+RESET_PANIC = RESETS.add(5, "panic", "MicroPython itself crashed")
 
 BOARDS = Table()
 BOARD_LOCKSTEP = BOARDS.add(0, "lockstep", "simulated, on CPython")

@@ -9,8 +9,6 @@ from __future__ import annotations
 
 from array import array
 
-from jackguard.shared.native import seldom
-
 # Every kind of drive. A scale is two words, multiplier and divisor.
 FORMAT = 0
 KIND = 1
@@ -97,7 +95,6 @@ def function(block: array[int], at: int) -> int:
     return block[COMMAND_FUNCTION] or block[WRITE_FUNCTION]
 
 
-@seldom
 def valid(block: array[int]) -> bool:
     """True if the firmware can run on this block. It never raises, whatever the words."""
     if len(block) == FIRST_WORDS:
@@ -130,7 +127,6 @@ def _scale_valid(block: array[int], at: int) -> bool:
     return 0 < block[at] <= MOST_MULTIPLIER and block[at + 1] > 0
 
 
-@seldom
 def _line_valid(block: array[int]) -> bool:
     return (
         1 <= block[UNIT] <= 247
@@ -147,7 +143,6 @@ def _line_valid(block: array[int]) -> bool:
     )
 
 
-@seldom
 def _reads_valid(block: array[int]) -> bool:
     if not 1 <= block[MOVING_READS] <= block[RESTING_READS] <= block[READ_COUNT] <= MOST_READS:
         return False
@@ -157,7 +152,6 @@ def _reads_valid(block: array[int]) -> bool:
     return True
 
 
-@seldom
 def _fields_valid(block: array[int]) -> bool:
     for at in range(STATUS, STOP, FIELD_WORDS):
         read = block[at]
@@ -178,7 +172,6 @@ def _fields_valid(block: array[int]) -> bool:
     )
 
 
-@seldom
 def _sequences_valid(block: array[int]) -> bool:
     for at in range(STOP, FIRST_WORDS, SEQUENCE_WORDS):
         if block[at] > MOST_WRITES or (block[at] == 0 and at != RESET):

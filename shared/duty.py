@@ -8,7 +8,6 @@ window last. Starts are counted by the same window, as 1 ms of on-time each.
 from array import array
 
 from jackguard.shared import fixed
-from jackguard.shared.native import seldom
 
 BUCKETS = 60
 NEVER = -1
@@ -89,7 +88,6 @@ class Window:
             reach_ms += self.bucket_ms
         return max(BUCKETS * self.bucket_ms - run_ms - reach_ms - spare_ms, 1)
 
-    @seldom
     def spend(self, on_ms: int) -> None:
         """Replace the history by the worst that holds this much on-time: all of it just now."""
         self.phase_ms = 0
@@ -106,7 +104,6 @@ class Window:
             steps = (self._on_ms[self._newest - age] + step_ms - 1) // step_ms
             history[at + age] = steps if steps < 255 else 255
 
-    @seldom
     def load(self, history: bytearray, at: int, phase_ms: int) -> None:
         self.phase_ms = phase_ms % self.bucket_ms
         self._total_ms = 0

@@ -8,7 +8,6 @@ factor, and mK per mm is also µK per µm.
 from array import array
 
 from jackguard.shared import duty, fixed, params
-from jackguard.shared.native import seldom
 
 HOTTEST_UC = 400_000_000
 _PIECE_UM = 100_000  # keeps a piece's rise within 31 bits at any factor in range
@@ -76,7 +75,6 @@ class Node:
         """1 / (1 + x) is a little more than exp(-x), so it never cools too much."""
         return excess_uk - excess_uk // (self._tau_ds + 10 * step_s) * 10 * step_s
 
-    @seldom
     def was_off(self, off_s: int) -> None:
         """Cool the heat that it held before this boot, for a time that lay before it."""
         old_uk = left_uk = self._words[self._word] - self._ambient_uc - self._fresh_uk

@@ -1,4 +1,4 @@
-"""Marks for hot and cold code. They do nothing here; the bundler turns them into MicroPython's own.
+"""MicroPython's `native` and `viper` decorators, in a form that CPython can run and type-check.
 
 In a `@viper` function every argument is an `int` or one of the pointer types below, integers
 are 32-bit machine words, and an index is not checked.
@@ -22,13 +22,3 @@ def native(function: _F) -> _F:
 
 def viper(function: _F) -> _F:
     return function
-
-
-def seldom(function: _F) -> _F:
-    """It runs only at rest, and seldom: a board keeps it in flash until then, as it does
-    constructors. Loading that code takes a fraction of a second."""
-    return function
-
-
-def unload() -> None:
-    """Give the heap that such code takes back."""

@@ -1,10 +1,16 @@
 """The record: what the board remembers through a power cut, as an array of 31-bit words.
 
-Stored as VERSION (u16), the words (s32), the three duty histories and a Modbus CRC, all high
-byte first. It stays under 460 bytes so that littlefs keeps it inside its directory log, where
-a write seldom needs an erase. Every version starts with its number and ends with that CRC.
+A new word is a new number below WORDS, and 0 must be a safe value for it. It needs no new version.
 
-The tally is stored in the same way, with its own words and no histories.
+Each file is its version (u16), its words (s32) and a Modbus CRC, all high byte first. Every version
+starts with its number and ends with that CRC.
+
+- `record` has the first MAIN_WORDS, and before its CRC the three duty histories. Up to 460 bytes,
+  littlefs keeps it inside its directory's log, where a write seldom needs an erase.
+- `annex` has the later words, and is written only when one of them has changed. It holds the number
+  of that save, then each word as it was before and as it is now. So the write of `record`, which
+  comes next, makes both files count at once.
+- `tally` has words of its own.
 """
 
 from jackguard.shared import codes
@@ -103,6 +109,8 @@ CLOCK_BACK_MIN = 65  # how far hosts have turned the clock back
 UNSENSED_UC = 66  # the housing by the model alone, which no sensor corrects
 
 DOUBT_UM = 67  # with no encoder, how far the estimated position may be off
+MAIN_WORDS = 68
+
 WORDS = 68
 
 # Bits of FLAGS.
@@ -120,11 +128,12 @@ TIMED = 0x100000  # the clock was right at the last move, or has been set since
 COUNT_KEPT = 0x200000  # the reference is lost only because a limit switch disagreed with it
 LOWER_BROKEN = 0x400000  # the lower switch was active where the axis cannot have reached it
 TAPED = 0x800000  # the position was entered by hand, so homing does not expect it to be exact
+HAS_ANNEX = 0x1000000  # it has been written, so it must be there
 
 # What a restore brings besides the counters: what is known of the machine, not of the board.
 CARRIED_FLAGS = BARRED_UP | BARRED_DOWN | MISSED_LOWER | MISSED_UPPER | TEST_OWED
-# It is staged behind the longest configuration: VERSION, the words and a Modbus CRC.
-RESTORE_BYTES = 2 + 4 * WORDS + 2
+# It is staged behind the longest configuration: VERSION, the main words and a Modbus CRC.
+RESTORE_BYTES = 2 + 4 * MAIN_WORDS + 2
 
 HISTORY_BYTES = 61  # one for each bucket of a duty.Window
 DUTY_HISTORY = 0

@@ -3,13 +3,11 @@
 from array import array
 
 from jackguard.shared import fixed, params, signals
-from jackguard.shared.native import seldom
 
 SOUND = -1
 _ALWAYS_WIRED = signals.IN_LOWER | signals.IN_UPPER | signals.IN_STOP
 
 
-@seldom
 def first_bad(p: "array[int]") -> int:
     """The number of the first parameter that is out of range or at odds with others, or SOUND."""
     lowest = params.LOWEST
@@ -24,7 +22,6 @@ def first_bad(p: "array[int]") -> int:
     return SOUND
 
 
-@seldom
 def _travel(p: "array[int]") -> list[tuple[int, bool]]:
     lower = p[params.LOWER_SWITCH_UM]
     upper = p[params.UPPER_SWITCH_UM]
@@ -54,7 +51,6 @@ def _travel(p: "array[int]") -> list[tuple[int, bool]]:
     ]
 
 
-@seldom
 def _speeds(p: "array[int]") -> list[tuple[int, bool]]:
     top = p[params.TOP_UM_S]
     creep = p[params.CREEP_UM_S]
@@ -71,7 +67,6 @@ def _speeds(p: "array[int]") -> list[tuple[int, bool]]:
     ]
 
 
-@seldom
 def _limits(p: "array[int]") -> list[tuple[int, bool]]:
     rules = [
         (params.LOAD_SIGN, p[params.LOAD_SIGN] != 0),

@@ -12,7 +12,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jackguard.firmware.control.homing import Homing
-from jackguard.firmware.control.sequence import Sequence
 from jackguard.firmware.guards import interlock, progress, verdict
 from jackguard.firmware.guards.base import Guard, Setup
 from jackguard.firmware.guards.fitted import Guards
@@ -23,12 +22,13 @@ from jackguard.firmware.sensors.load import Load
 from jackguard.firmware.storage import clock
 from jackguard.firmware.storage.service import Service
 from jackguard.shared import codes, faults, fixed, params, record, signals, travel
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable
 
+    from jackguard.firmware.control.sequence import Sequence
+    from jackguard.firmware.guards.fitted import Options
     from jackguard.firmware.hal import Board, Drive
     from jackguard.firmware.sensors.pins import Pins
     from jackguard.firmware.sensors.position import PositionSource
@@ -50,7 +50,8 @@ class Axis:
         p: array[int],
         drive: Drive,
         position: PositionSource,
-        sequence: type[Sequence] = Sequence,
+        sequence: type[Sequence],
+        options: Options,
     ) -> None:
         self.board = board
         self.pins = pins
@@ -81,7 +82,7 @@ class Axis:
         readings = self._readings = Readings(
             board, pins, self._switches, position, self.load, drive, run, self.latch
         )
-        self.guards = Guards(Setup(readings, p, store.state, self._verdict))
+        self.guards = Guards(Setup(readings, p, store.state, self._verdict), options)
         # A call costs time even if it does nothing.
         guards = self.guards.all
         self._watching = [g for g in guards if type(g).watch is not Guard.watch]
@@ -117,7 +118,6 @@ class Axis:
                 self.act()
             self.store.want()
 
-    @seldom
     def _assume_the_worst(self) -> None:
         """Power went in a move: take it that the move ran to its end under the heaviest load."""
         words = self.words

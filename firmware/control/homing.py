@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING
 from jackguard.firmware.guards.move import out_of_budget
 from jackguard.firmware.sensors import switches
 from jackguard.shared import codes, params, record, signals, travel
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from array import array
@@ -94,7 +93,6 @@ class Homing:
     def _place_um(self, direction: int) -> int:
         return self._p[params.UPPER_SWITCH_UM if direction > 0 else params.LOWER_SWITCH_UM]
 
-    @seldom
     def take_position(self, position_um: int) -> bool:
         """A position that was measured by hand. False if the limit switches say otherwise."""
         for side in (1,) if self._state.has(record.LOWER_BROKEN) else (-1, 1):

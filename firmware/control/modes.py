@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jackguard.shared import codes, params, record, signals, travel
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.control.axis import Axis
@@ -92,7 +91,6 @@ def nudge(axis: Axis, source: int, offset_um: int) -> int:
     )
 
 
-@seldom
 def coast_test(axis: Axis, source: int, target_um: int, percent: int) -> int:
     """The outputs drop at the target, which must leave room to speed up and to overrun."""
     result = _bars_target(axis, target_um)

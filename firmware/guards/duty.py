@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from jackguard.firmware.guards.base import Guard
 from jackguard.firmware.storage import clock
 from jackguard.shared import codes, duty, faults, params, record, travel
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Setup
@@ -40,7 +39,6 @@ class DutyGuard(Guard):
             old.load(history, record.DUTY_HISTORY, words[record.DUTY_PHASE_MS])
             self.jack.spend(min(old.used_ms(), self.p[params.DUTY_MS]))
 
-    @seldom
     def assume(self, distance_um: int, share: int) -> None:
         """The move that a power cut ended may have used all that there was."""
         self.jack.spend(self.p[params.DUTY_MS])
@@ -48,7 +46,6 @@ class DutyGuard(Guard):
         self.gear.spend(min(self.gear.used_ms() + move_ms, HOUR_MS))
         self.starts.mark()
 
-    @seldom
     def was_off(self, off_ms: int, moved: bool) -> None:
         if not moved:
             for window in (self.jack, self.starts, self.gear):

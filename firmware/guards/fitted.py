@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from jackguard.firmware.guards.coupling import CouplingGuard
 from jackguard.firmware.guards.drive import DriveGuard
 from jackguard.firmware.guards.duty import DutyGuard
 from jackguard.firmware.guards.endstops import EndStopGuard
@@ -13,38 +12,46 @@ from jackguard.firmware.guards.interlock import InterlockGuard
 from jackguard.firmware.guards.load import LoadGuard
 from jackguard.firmware.guards.motor import MotorGuard
 from jackguard.firmware.guards.standstill import StandstillGuard
-from jackguard.firmware.guards.tracking import TrackingGuard
 from jackguard.firmware.guards.wear import WearGuard
-from jackguard.shared import params
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Guard, Setup
+    from jackguard.firmware.sensors.gap import GapSensor
+    from jackguard.firmware.sensors.slip import Slip
+    from jackguard.firmware.sensors.thermometer import Thermometer
+
+
+class Options:
+    """The guards and sensors that only some axes have. `parts` fills in those of this one."""
+
+    contactors: type[Guard] | None = None
+    wire: type[Guard] | None = None
+    tracking: type[Guard] | None = None
+    coupling: type[Guard] | None = None
+    thermometer: type[Thermometer] | None = None
+    gap: type[GapSensor] | None = None
+    slip: type[Slip] | None = None
 
 
 class Guards:
-    def __init__(self, setup: Setup) -> None:
-        # The status registers and the commands need these by name.
-        self.wear = WearGuard(setup)
-        self.heat = HeatGuard(setup)
-        self.duty = DutyGuard(setup)
-        contactors = wire = None
-        tracking: Guard | None
-        if setup.p[params.POSITION_KIND] or setup.p[params.CONTACTORS]:
-            from jackguard.firmware.guards.other_machines import other_guards
+    def __init__(self, setup: Setup, options: Options) -> None:
+        def made(kind: type[Guard] | None) -> Guard | None:
+            return kind(setup) if kind else None
 
-            contactors, wire, tracking = other_guards(setup)
-        else:
-            tracking = TrackingGuard(setup)
+        # The status registers and the commands need these by name.
+        self.wear = WearGuard(setup, options.gap)
+        self.heat = HeatGuard(setup, options.thermometer)
+        self.duty = DutyGuard(setup)
         # The order is that of the reasons given for a refusal, and of the names for a fault.
         fitted = (
             InterlockGuard(setup),
             EndStopGuard(setup),
-            contactors,
+            made(options.contactors),
             DriveGuard(setup),
-            wire,
-            LoadGuard(setup),
-            tracking,
-            CouplingGuard(setup) if setup.p[params.ROTATION_UM] else None,
+            made(options.wire),
+            LoadGuard(setup, options.slip),
+            made(options.tracking),
+            made(options.coupling),
             StandstillGuard(setup),
             self.wear,
             self.heat,

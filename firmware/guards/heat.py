@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware.guards.base import Guard
 from jackguard.shared import codes, faults, heat, params, record, sensors
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Setup
@@ -17,7 +16,7 @@ _RECOVERY_MK = 4000  # recovery may go so far beyond the thermal stop, of the 5 
 
 
 class HeatGuard(Guard):
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, thermometer: type[Thermometer] | None) -> None:
         super().__init__(setup)
         self._nodes: list[heat.Node] = []
         for at, word in (
@@ -31,14 +30,9 @@ class HeatGuard(Guard):
         self._housing = self._nodes[0]
         self.sensor_mc = sensors.BROKEN
         self.sensor: Thermometer | None = None
-        if self.p[params.SENSOR_RAW]:
-            from jackguard.firmware.sensors import thermometer
+        if thermometer:
+            self.sensor = thermometer(self.readings.board, self.p, self.words, self._housing)
 
-            self.sensor = thermometer.Thermometer(
-                self.readings.board, self.p, self.words, self._housing
-            )
-
-    @seldom
     def assume(self, distance_um: int, share: int) -> None:
         """Add a move of which nothing is known. The thermal stop would have capped it."""
         for node in self._nodes:
@@ -47,7 +41,6 @@ class HeatGuard(Guard):
             most_mc = node.stop_mc - (0 if self.sensor is None else 1)
             node.correct(min(node.temperature_mc() + rise_mk, most_mc), 0)
 
-    @seldom
     def was_off(self, off_ms: int, moved: bool) -> None:
         for node in self._nodes:
             node.was_off(off_ms // 1000)

@@ -16,6 +16,7 @@ from jackguard.shared import codes, faults, fixed, params, record, travel
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Setup
     from jackguard.firmware.guards.move import Move
+    from jackguard.firmware.sensors.slip import Slip
 
 _OVERLOAD_MS = 200  # adds up over moves that are too short to tell
 _JAM_MS = 100
@@ -29,7 +30,7 @@ def _bound_word(direction: int) -> int:
 
 
 class LoadGuard(Guard):
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, slip: type[Slip] | None) -> None:
         super().__init__(setup)
         p = self.p
         self._load = self.readings.load
@@ -41,12 +42,10 @@ class LoadGuard(Guard):
         self._unweighed_um = 0  # travel since the drive last showed a permitted load, up positive
         self._driven = False  # an overload turns the motor, whose torque is then no resistance
         self._slip = None
-        if self.readings.drive.torque_permille < 0 <= self.readings.drive.current_ca:
-            from jackguard.firmware.sensors.slip import Slip
-
+        if slip:
             # An estimated or filtered position shows no slip.
             counts = p[params.POSITION_KIND] <= params.POSITION_PULSE
-            self._slip = Slip(p, self.readings.position.count_um if counts else 0)
+            self._slip = slip(p, self.readings.position.count_um if counts else 0)
 
     def _limit(self, direction: int, position_um: int) -> int:
         p = self.p

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from jackguard.firmware.guards.base import Guard
 from jackguard.firmware.sensors.debounce import Wire
 from jackguard.shared import codes, duty, faults, params, record, signals
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Setup
@@ -25,13 +24,11 @@ class MotorGuard(Guard):
         slow_ms = min(slow_ms, self._longest_ms) + min(self.words[record.LOW_SPEED_MS], 7_200_000)
         self.words[record.LOW_SPEED_MS] = max(0, min(slow_ms, 2 * self._longest_ms))
 
-    @seldom
     def assume(self, distance_um: int, share: int) -> None:
         move_ms = self.words[record.MOVE_MS]
         if self.p[params.LOW_SPEED_UM_S]:
             self._add(min(max(move_ms, 0), self._longest_ms - self.words[record.LOW_SPEED_MS]))
 
-    @seldom
     def was_off(self, off_ms: int, moved: bool) -> None:
         if not moved:
             self._add(-(off_ms // duty.SLOW_RECOVERY))

@@ -8,7 +8,6 @@ from jackguard.firmware.guards.base import Guard
 from jackguard.firmware.sensors import analogue
 from jackguard.firmware.sensors.debounce import Wire
 from jackguard.shared import codes, faults, params, record, sensors, signals, wear
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Setup
@@ -23,18 +22,15 @@ _RETREAT_UM = 200  # a nut does not grow back
 
 
 class WearGuard(Guard):
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, gap: type[GapSensor] | None) -> None:
         super().__init__(setup)
         self.set_rate(self.words[record.WEAR_RATE_PERMILLE])
         self.model = wear.Wear(self.p, self.words)
         self._limit_nm = self.p[params.WEAR_LIMIT_NM]
         self._switch = Wire(_CONFIRM_MS)
         self._switches = 0  # those that were active at the last look
-        self._gaps: list[GapSensor] = []
-        for _ in range(self.p[params.GAP_SENSORS]):
-            from jackguard.firmware.sensors import gap
-
-            self._gaps.append(gap.GapSensor(self._limit_nm // 1000))
+        gaps = range(self.p[params.GAP_SENSORS])
+        self._gaps = [gap(self._limit_nm // 1000) for _ in gaps] if gap else []
         self.readings_um = [0] * len(self._gaps)
         self._sensor = 0
 
@@ -127,7 +123,6 @@ class WearGuard(Guard):
         elif worst_um * 1000 >= self._limit_nm:
             self.verdict.trip_gently(faults.NUT_WORN, self.readings_um.index(shown_um) + 1)
 
-    @seldom
     def record_measurement(self, wear_um: int) -> None:
         """A measurement by hand. Where gap sensors disagree with it, the larger wear holds."""
         words = self.words
@@ -139,7 +134,6 @@ class WearGuard(Guard):
         self._measured(wear_um * 1000)
         self._release()
 
-    @seldom
     def nut_changed(self) -> None:
         words = self.words
         words[record.NUT_NUMBER] += 1

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jackguard.shared import codes, record, signals
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.sensors.pins import Pins
@@ -28,7 +27,6 @@ class Access:
     def granted(self, source: int) -> bool:
         return self._pins.active & signals.IN_SERVICE != 0 or self._unlocked_ms[source] > 0
 
-    @seldom
     def unlock(self, source: int, code: int) -> int:
         words = self._words
         journal = self._store.journal
@@ -52,7 +50,6 @@ class Access:
     def lock(self, source: int) -> None:
         self._unlocked_ms[source] = 0
 
-    @seldom
     def set_code(self, source: int, code: int) -> int:
         if code and not codes.CODE_LOW <= code <= codes.CODE_HIGH:
             return codes.RESULT_BAD_ARGUMENT

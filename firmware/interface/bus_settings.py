@@ -1,8 +1,8 @@
 """The RS-485 port's address and line settings, where they differ from the board file's.
 
-Loaded only if there are any. The file holds seven words of 16 bits, high byte first: the version,
-the three registers from `bus_address` on, the board file's address and character time when it was
-written, and a Modbus CRC. Every version starts with its number and ends with that CRC.
+The file holds seven words of 16 bits, high byte first: the version, the three registers from
+`bus_address` on, the board file's address and character time when it was written, and a Modbus
+CRC. Every version starts with its number and ends with that CRC.
 """
 
 from __future__ import annotations
@@ -41,7 +41,9 @@ class BusSettings:
         self._set_us = -1  # when settings were stored that are not yet active
         data = bytearray(_LARGEST)
         size = self._found = files.read(board.files, record.LINE_FILE, data)
-        if size == files.MISSING:
+        # Flash that cannot be read at all has latched a fault, which the bus must be able to show.
+        if size == files.MISSING or (size == files.DAMAGED and device.store.latch.count):
+            self._found = files.MISSING
             return
         self._found = files.DAMAGED
         if size >= 4 and crc16(data, 0, size - 2) == pack.get16(data, size - 2):

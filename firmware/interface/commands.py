@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jackguard.firmware.control import modes
+from jackguard.firmware.storage import restore
 from jackguard.firmware.storage.config_file import Config
-from jackguard.shared import codes, config, faults, params, record, wear
-from jackguard.shared.native import seldom
+from jackguard.shared import codes, faults, params, record, wear
 
 if TYPE_CHECKING:
     from jackguard.firmware.control.axis import Axis
@@ -137,18 +137,15 @@ class Commands:
             self._store.want()
         return codes.RESULT_ACCEPTED
 
-    @seldom
     def _commit(self, source: int, restores: bool) -> int:
         device = self._device
         store = self._store
-        new = Config(device.board, store.config.staged)
+        new = Config(device.board, store.config.staged())
         self.value = new.bad_parameter
         if new.result != codes.RESULT_ACCEPTED:
             return new.result
+        block = store.config.staged_record
         if restores:
-            from jackguard.firmware.storage import restore
-
-            block = store.config.staged[config.MAX_BYTES :]
             refusal = restore.check(block)
             if refusal:
                 return refusal
@@ -175,7 +172,6 @@ class Commands:
         if restores:
             store.finish_restore(source, new.crc)
         device.build()
-        store.config.release()
         return codes.RESULT_ACCEPTED
 
 
@@ -197,7 +193,6 @@ def _start(axis: Axis, source: int, command: int, argument: int, option: int) ->
     return codes.RESULT_BAD_ARGUMENT
 
 
-@seldom
 def _read_drive(axis: Axis, address: int, function: int, count: int) -> int:
     if axis.drive.link is None:
         return codes.RESULT_BAD_DRIVE
@@ -208,7 +203,6 @@ def _read_drive(axis: Axis, address: int, function: int, count: int) -> int:
     return codes.RESULT_ACCEPTED if taken else codes.RESULT_BUSY
 
 
-@seldom
 def _maintain(axis: Axis, source: int, command: int, argument: int, option: int) -> int:
     if command == codes.COMMAND_RECORD_WEAR:
         # A ball screw's life is used up by fatigue, which no backlash shows.

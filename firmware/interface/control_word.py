@@ -1,4 +1,4 @@
-"""The control word that a PLC writes in every cycle. Loaded when a port first gets one.
+"""The control word that a PLC writes in every cycle.
 
 Only a rising edge starts the axis, so whatever ends a move, nothing starts again by itself.
 A new wish during the word's own move replaces it: without a stop if it is a target that lies

@@ -1,4 +1,4 @@
-"""What the interface needs of the controller. Types only: the bundler leaves this module out."""
+"""What the interface needs of the controller. Types only."""
 
 from typing import Protocol
 

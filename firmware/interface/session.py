@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import gc
 from typing import TYPE_CHECKING
 
 from jackguard.firmware import pack
+from jackguard.firmware.interface.control_word import ControlWord
 from jackguard.firmware.interface.modbus.server import Server
 from jackguard.firmware.storage import clock
 from jackguard.shared import codes, config, eventlog, record, registers
@@ -13,7 +13,6 @@ from jackguard.shared import codes, config, eventlog, record, registers
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Line
     from jackguard.firmware.interface.commands import Commands
-    from jackguard.firmware.interface.control_word import ControlWord
     from jackguard.firmware.interface.device import Device
     from jackguard.firmware.interface.status import Status
 
@@ -57,7 +56,7 @@ class Session:
         self._beat_us = line.ticks_us()
         self._overtaken = False
         self.stage = IDLE
-        self._word: ControlWord | None = None
+        self._word = ControlWord(self, device, commands, status)
         self._written_us = -1  # when the control word's registers were last written
         self._low = 0  # its bits that were low then
         self.rose = 0  # those that have risen, and the stop bit after any stop
@@ -68,7 +67,7 @@ class Session:
         end = address + count
         if function == 3:
             if end > registers.MIRROR + registers.MIRRORED:
-                return _copy_image(self._store.config.staged, address, count, out, at)
+                return self._read_staged(address, count, out, at)
             while address < registers.MIRROR:
                 # Anyone may read, and the argument may be the unlock code.
                 shown = (
@@ -113,9 +112,18 @@ class Session:
                 pack.put16(out, at + 2 * (register - address), 0)
             return 0
         active = self._store.config.active
-        if active is None:
+        first = 2 * (address - registers.CONFIG)
+        if active is None or first < 0 or first + 2 * count > len(active.image):
             return registers.ILLEGAL_ADDRESS
-        return _copy_image(active.image, address, count, out, at)
+        pack.copy(out, at, active.image, first, 2 * count)
+        return 0
+
+    def _read_staged(self, address: int, count: int, out: bytearray, at: int) -> int:
+        if address < registers.CONFIG or address + count > _STAGED_END:
+            return registers.ILLEGAL_ADDRESS
+        for n in range(2 * count):
+            out[at + n] = self._store.config.staged_byte(2 * (address - registers.CONFIG) + n)
+        return 0
 
     def _read_events(self, offset: int, count: int, out: bytearray, at: int) -> int:
         if offset % _EVENT_REGISTERS or count % _EVENT_REGISTERS:
@@ -192,15 +200,10 @@ class Session:
 
     def follow_word(self) -> None:
         """Each control tick, once any port has had a control word."""
-        if self._word is not None:
-            self._word.step()
-        elif self._written_us < 0 or self._device.in_motion():
-            self.rose &= _STOP
+        if self._written_us < 0:
+            self.rose = 0
         else:
-            from jackguard.firmware.interface.control_word import ControlWord
-
-            self._word = ControlWord(self, self._device, self._commands, self._status)
-            gc.collect()
+            self._word.step()
 
     def _stage(self, address: int, count: int, data: bytearray, at: int) -> int:
         if address < registers.CONFIG or address + count > _STAGED_END:
@@ -210,7 +213,7 @@ class Session:
             return registers.ILLEGAL_FUNCTION
         if self._device.in_motion():
             return registers.DEVICE_BUSY
-        pack.copy(self._store.config.staged, 2 * (address - registers.CONFIG), data, at, 2 * count)
+        self._store.config.stage(2 * (address - registers.CONFIG), data, at, 2 * count)
         return 0
 
     def _take_command(self, command: int) -> int:
@@ -319,11 +322,3 @@ class Session:
 
     def silent_ms(self) -> int:
         return ((self._line.ticks_us() - self._beat_us) & clock.TICKS_MASK) // 1000
-
-
-def _copy_image(image: bytearray, address: int, count: int, out: bytearray, at: int) -> int:
-    first = 2 * (address - registers.CONFIG)
-    if first < 0 or first + 2 * count > len(image):
-        return registers.ILLEGAL_ADDRESS
-    pack.copy(out, at, image, first, 2 * count)
-    return 0

@@ -21,7 +21,6 @@ from jackguard.shared import (
     signals,
     travel,
 )
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.control.axis import Axis
@@ -57,12 +56,10 @@ class Status:
         self.image[register] = value >> 16 & 0xFFFF
         self.image[register + 1] = value & 0xFFFF
 
-    @seldom
     def _put_bytes(self, register: int, data: bytes | bytearray, at: int, size: int) -> None:
         for n in range(size // 2):
             self.image[register + n] = pack.get16(data, at + 2 * n)
 
-    @seldom
     def identify(self) -> None:
         """What changes only with the configuration."""
         image = self.image

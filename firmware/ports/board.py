@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, cast
 import machine
 from machine import PWM, WDT, Pin
 
+from jackguard.firmware.ports.clock_chip import I2cClock
+from jackguard.firmware.ports.rs485 import NoLine
 from jackguard.shared import params, record, signals
-from jackguard.shared.native import seldom, unload
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -43,6 +44,7 @@ class PinBoard:
         self._speed = None
         if speed is not None:
             self._speed = PWM(Pin(speed), freq=wiring["speed_pwm_hz"], duty_u16=0)
+        self.moving = False
         self.serial = machine.unique_id()
         self.unit = wiring["unit"]
         self.fitted_inputs = sum(wiring["inputs"])
@@ -60,7 +62,6 @@ class PinBoard:
     def outputs(self, bits: int) -> None:
         raise NotImplementedError
 
-    @seldom
     def _verify_off(self) -> None:
         """Switch off as the controller does, and read the pins back."""
         self.outputs(0)
@@ -69,28 +70,24 @@ class PinBoard:
                 self.switch_off()
                 raise OSError("jackguard: an output stays on. Check its wiring:", pin)
 
-    @seldom
     def _start(self, wiring: "Wiring", rs485: "Callable[[LinePins, int, int, int], Line]") -> None:
         """The last step of the start: the lines, the clock chip and the watchdog."""
         bus, drive, clock = wiring["bus"], wiring["drive"], wiring["clock"]
         if bus:
             self.bus = rs485(bus, wiring["baud"], wiring["parity"], wiring["stop_bits"])
         else:
-            from jackguard.firmware.ports.no_line import NoLine
-
             self.bus = cast("Line", NoLine())
         self.drive = rs485(drive, 19200, 2, 1) if drive else None
-        self.clock_chip: ClockChip | None = None
-        if clock:
-            from jackguard.firmware.ports.clock_chip import I2cClock
-
-            self.clock_chip = I2cClock(*clock)
+        self.clock_chip: ClockChip | None = I2cClock(*clock) if clock else None
         self._feed = WDT(timeout=params.WATCHDOG_RESTING_MS).feed
-        unload()
 
     def watchdog(self, timeout_ms: int) -> None:
         # Each chip has one watchdog object, and making it again sets its time.
         WDT(timeout=timeout_ms).feed()
+        self.moving = timeout_ms == params.WATCHDOG_MOVING_MS
+
+    def restart(self) -> None:
+        machine.reset()
 
     def speed_output(self, level: int) -> None:
         if self._speed is not None:
@@ -103,9 +100,8 @@ class PinBoard:
         self.speed_output(0)
 
 
-@seldom
 def input_pin(wiring: "Wiring", number: int) -> Pin:
     """With the pull that makes an input with no wire read as an open contact."""
     if number in wiring["no_pull"]:
-        return Pin(number, Pin.IN)
+        return Pin(number, Pin.IN, None)
     return Pin(number, Pin.IN, Pin.PULL_DOWN if wiring["closed_level"] else Pin.PULL_UP)

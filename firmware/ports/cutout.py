@@ -10,7 +10,6 @@ import rp2
 from machine import Pin, mem32
 
 from jackguard.shared import params, signals
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from rp2.asm_pio import (
@@ -49,7 +48,6 @@ _WATCH_HZ = 32_000  # eight samples in a row span 0.66 ms, and the pins are low 
 _TIMER_HZ = 4000
 
 
-@seldom
 def _watch() -> Any:
     @rp2.asm_pio()
     def program() -> None:
@@ -74,7 +72,6 @@ def _watch() -> Any:
     return program
 
 
-@seldom
 def _timer() -> Any:
     @rp2.asm_pio(set_init=rp2.PIO.OUT_LOW)
     def program() -> None:

@@ -15,7 +15,7 @@ from jackguard.firmware.ports.board import PinBoard, input_pin
 from jackguard.firmware.ports.console import Console
 from jackguard.firmware.ports.rs485 import UartLine
 from jackguard.shared import codes, params, signals
-from jackguard.shared.native import native, seldom
+from jackguard.shared.native import native
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -31,6 +31,9 @@ _GLITCH_NS = 250  # an edge comes every 2500 ns at 100 kHz
 _PULSE_GLITCH_NS = 12_000  # the longest that the counter can filter
 _SAMPLES = 4  # of the converter, which is noisy
 _DAY_MS = 86_400_000
+# Bytes of the RTC's memory.
+_FAILED_STARTS = 0
+_RUNNING = 1  # the firmware has not ended by itself
 
 
 class Rs485(UartLine):
@@ -45,6 +48,8 @@ class Rs485(UartLine):
                 self._driver = rmt(channel, pin=pin, resolution_hz=rate, idle_level=idle)
             except TypeError:  # before MicroPython 1.27
                 self._driver = rmt(channel, pin=pin, clock_div=80 * _TICK_US, idle_level=idle)
+            # From 1.27 on, the pin is low until the end of the first transmission.
+            self._driver.write_pulses(1, [idle, idle])
         super().__init__(pins, baud, parity, stop_bits)
 
     def configure(self, baud: int, parity: int, stop_bits: int) -> None:
@@ -68,12 +73,15 @@ class Esp32Board(PinBoard):
     def __init__(self, wiring: "Wiring") -> None:
         super().__init__(wiring)
         self._bits = self._dropped = self._fed_ms = 0
+        self._wiring = wiring
+        # The RTC's memory is empty after power-on, and kept through other resets.
+        self._rtc = RTC()
+        kept = self._rtc.memory()
+        self._kept = bytearray((kept + bytes(2))[:2])
+        self.reset_cause = self._reset_cause(len(kept) > 0)
         self._verify_off()
         # The chip's drivers log to the service port, as the counter's does for a pin with no pull.
         esp.osdebug(0, esp.LOG_NONE)
-        self._rtc = RTC()
-        self._count = bytearray(1)
-        self.reset_cause = self._reset_cause()
         alive = wiring["alive"]
         self._alive = None if alive is None else Pin(alive, Pin.OUT, value=0)
         self._phase = 0
@@ -83,9 +91,11 @@ class Esp32Board(PinBoard):
         self._counter: Callable[[], Any] = int
         self._edges: Callable[[], Any] | None = None
         if channels := wiring["encoder"]:
-            a, b = input_pin(wiring, channels[0]), input_pin(wiring, channels[1])
-            self._channel_a = a
-            self._counter = Encoder(0, a, b, phases=4, filter_ns=_GLITCH_NS).value
+            self._channels = channels
+            a, b = Pin(channels[0]), Pin(channels[1])
+            counter = Encoder(0, a, b, phases=4, filter_ns=_GLITCH_NS)
+            self._pull_channels()
+            self._counter = counter.value
         self._converters = {
             channel: ADC(Pin(number), atten=ADC.ATTN_11DB)
             for channel, number in wiring["analogue"].items()
@@ -97,14 +107,18 @@ class Esp32Board(PinBoard):
     def _console(self) -> Console:
         return Console(_CONSOLE_BYTE_US, int)  # a UART needs nobody to collect its bytes
 
-    @seldom
-    def _reset_cause(self) -> int:
-        # The chip takes its EN pin and a brown-out for power-on. Revision 0 takes power-on for
-        # its watchdog, but then has nothing in the RTC's memory.
+    def _pull_channels(self) -> None:
+        """Setting up a counter switches its pins' pull-ups on, whatever they had."""
+        for number in self._channels:
+            input_pin(self._wiring, number)
+
+    def _reset_cause(self, ran_before: bool) -> int:
+        # The chip takes its EN pin and a brown-out for power-on, and revision 0 takes power-on
+        # for its watchdog. MicroPython reports a panic as it does `machine.reset`.
         return {
             machine.PWRON_RESET: codes.RESET_POWER_ON,
-            machine.WDT_RESET: codes.RESET_WATCHDOG if self._rtc.memory() else codes.RESET_POWER_ON,
-            machine.HARD_RESET: codes.RESET_SOFTWARE,
+            machine.WDT_RESET: codes.RESET_WATCHDOG if ran_before else codes.RESET_POWER_ON,
+            machine.HARD_RESET: codes.RESET_PANIC if self._kept[_RUNNING] else codes.RESET_SOFTWARE,
             machine.SOFT_RESET: codes.RESET_SOFTWARE,
         }.get(machine.reset_cause(), codes.RESET_UNKNOWN)
 
@@ -153,7 +167,9 @@ class Esp32Board(PinBoard):
         if self._edges is None:
             counter: Any = machine.Counter
             both = counter.RISING | counter.FALLING
-            self._edges = counter(1, self._channel_a, edge=both, filter_ns=_PULSE_GLITCH_NS).value
+            pin = Pin(self._channels[0])
+            self._edges = counter(1, pin, edge=both, filter_ns=_PULSE_GLITCH_NS).value
+            self._pull_channels()
         count: int = self._edges()
         return count & 0xFFFFFF
 
@@ -173,18 +189,28 @@ class Esp32Board(PinBoard):
             level_uv = level_uv * 150 // self._shunt_ohms
         return min(65535, level_uv // 100 * 19859 // 10000)
 
+    def _keep(self, at: int, value: int) -> None:
+        self._kept[at] = value
+        self._rtc.memory(self._kept)
+
+    def watchdog(self, timeout_ms: int) -> None:
+        super().watchdog(timeout_ms)
+        self._keep(_RUNNING, 1)
+
+    def restart(self) -> None:
+        self._keep(_RUNNING, 0)
+        super().restart()
+
     def release_watchdog(self) -> None:
         """It cannot be stopped; a day is long enough for any update."""
         self.watchdog(_DAY_MS)
+        self._keep(_RUNNING, 0)
 
     def failed_starts(self) -> int:
-        # The RTC's memory is empty after power-on, and kept through other resets.
-        kept = self._rtc.memory()
-        return kept[0] if kept else 0
+        return self._kept[_FAILED_STARTS]
 
     def set_failed_starts(self, count: int) -> None:
-        self._count[0] = count
-        self._rtc.memory(self._count)
+        self._keep(_FAILED_STARTS, count)
 
 
 if TYPE_CHECKING:

@@ -3,7 +3,9 @@
 import gc
 from typing import TYPE_CHECKING
 
-import machine
+import micropython
+
+from jackguard.firmware.ports import frames
 
 if TYPE_CHECKING:
     from jackguard.firmware.controller import Controller
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 # A firmware that keeps failing must leave the USB port alone for long enough to be replaced.
 _TRIES = 3
 _SETTLED_MS = 10_000
+_TRACEBACK_BYTES = 128  # so that a full heap still leaves the place of the error
 
 
 def run(board: "RealBoard") -> None:
@@ -22,6 +25,7 @@ def run(board: "RealBoard") -> None:
         return
     board.set_failed_starts(starts)
     controller = None
+    micropython.alloc_emergency_exception_buf(_TRACEBACK_BYTES)
     try:
         # Imported here, under the watchdog.
         from jackguard.firmware.controller import Controller
@@ -29,21 +33,22 @@ def run(board: "RealBoard") -> None:
         controller = Controller(board)
         gc.collect()
         started_ms = board.ticks_ms()
+        moving = False
         while not controller.updating:
             controller.step()
-            if (board.ticks_ms() - started_ms) & 0x3FFFFFFF > _SETTLED_MS:
+            if board.moving != moving:
+                moving = board.moving
+                frames.lend(moving)
+            if starts and (board.ticks_ms() - started_ms) & 0x3FFFFFFF > _SETTLED_MS:
                 starts = 0
                 board.set_failed_starts(0)
-                break
-        while not controller.updating:
-            controller.step()
     except BaseException as error:
         board.switch_off()
         _record(controller, error)
         if starts == _TRIES:
             _hand_over(board)
             raise
-        machine.reset()
+        board.restart()
     _hand_over(board)
 
 

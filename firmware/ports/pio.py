@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, cast
 import rp2
 from machine import Pin
 
-from jackguard.shared.native import Ptr32, seldom, viper
+from jackguard.shared.native import Ptr32, viper
 
 if TYPE_CHECKING:
     from rp2.asm_pio import jmp, label, mov, osr, pin, pins, pull, set, wait, x, x_dec, y_dec
@@ -23,7 +23,6 @@ _IN_Y_24 = 0x4058
 CLOCKS_PER_BIT = 32  # of `one_shot`
 
 
-@seldom
 def _edges() -> Any:
     @rp2.asm_pio(autopush=True, push_thresh=24)
     def program() -> None:
@@ -47,7 +46,6 @@ def _edges() -> Any:
     return program
 
 
-@seldom
 def one_shot(on: int) -> Any:
     """The program for a pin whose level is `on` while its driver is on."""
 
@@ -65,7 +63,6 @@ def one_shot(on: int) -> Any:
     return program
 
 
-@seldom
 def start_counter(a: Pin, b: Pin) -> None:
     """One state machine for each channel, so the two pins need not be neighbours."""
     program = _edges()

@@ -13,7 +13,7 @@ from jackguard.firmware.ports.console import Console
 from jackguard.firmware.ports.cutout import Cutout
 from jackguard.firmware.ports.rs485 import UartLine
 from jackguard.shared import codes, signals
-from jackguard.shared.native import Ptr32, native, seldom, viper
+from jackguard.shared.native import Ptr32, native, viper
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -96,7 +96,6 @@ class Rp2040Board(PinBoard):
         self.service: Line | None = Console(1, _usb_unread)
         self._start(wiring, Rs485)
 
-    @seldom
     def _reset_cause(self) -> int:
         # `machine.reset` works through the watchdog, and MicroPython reports it as such.
         if machine.reset_cause() == machine.WDT_RESET:

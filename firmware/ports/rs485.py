@@ -59,3 +59,16 @@ class UartLine:
 
     def sending(self) -> bool:
         return not self._uart.txdone()
+
+
+class NoLine:
+    """Stands for the bus on a board that has none. Nothing arrives, so nothing is sent."""
+
+    char_us = 0
+    ticks_us = staticmethod(time.ticks_us)
+
+    def read(self, into: bytearray) -> int:
+        return 0
+
+    def configure(self, baud: int, parity: int, stop_bits: int) -> None:
+        pass

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware.storage import clock
 from jackguard.shared import signals
-from jackguard.shared.native import native, seldom
+from jackguard.shared.native import native
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Board
@@ -34,7 +34,6 @@ class Pins:
         self.cut_count = 0  # the encoder's count then
         self.wire(signals.INPUTS, signals.NORMALLY_CLOSED)
 
-    @seldom
     def wire(self, used: int, inverted: int) -> None:
         self._used = (used | signals.IN_SERVICE) & self._board.fitted_inputs
         self._inverted = inverted

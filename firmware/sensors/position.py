@@ -27,7 +27,7 @@ _FARTHEST_UM = 0x8000000  # noise on a loose wire can count for ever
 
 
 class PositionSource:
-    """A kind of source fills in `step` and `position_at`; `control.machines` picks one."""
+    """A kind of source fills in `step` and `position_at`; `parts` picks one."""
 
     run: Run
     failed_ms = 0  # not 0 while its signal is broken

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from jackguard.firmware.sensors import analogue
 from jackguard.firmware.sensors.debounce import Wire
 from jackguard.shared import heat, params, record, sensors, signals
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from array import array
@@ -69,7 +68,6 @@ class Thermometer:
         self._last_mc = now_mc
         return now_mc
 
-    @seldom
     def _first_reading(self) -> int:
         total = 0
         for _ in range(_FIRST_READINGS):
@@ -77,7 +75,6 @@ class Thermometer:
             total += self.raw
         return sensors.temperature_mc(self._p, total // _FIRST_READINGS)
 
-    @seldom
     def wake(self) -> int:
         """At boot. Returns the least minutes that the housing took to cool to what it shows."""
         words = self._words

@@ -9,7 +9,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jackguard.shared import codes, fixed, record
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.storage.state import State
@@ -55,7 +54,6 @@ class Clock:
         self._words[record.SERVICED_CLOCK_MIN + service] = self._words[record.CLOCK_MIN]
         self._undated |= (not self.known) << service
 
-    @seldom
     def doubt(self) -> None:
         """The stored time may be older than the last move."""
         self._timed = False
@@ -65,7 +63,6 @@ class Clock:
         self.moved = True
         self._state.put(record.TIMED, self.known)
 
-    @seldom
     def was_off(self, least_min: int) -> None:
         """Other evidence shows that the board was off for so long."""
         if not self.known:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from jackguard.firmware import pack
 from jackguard.firmware.storage import files
 from jackguard.shared import codes, config, driveblock, params, record, signals, validate
-from jackguard.shared.native import seldom, unload
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Board
@@ -19,7 +18,6 @@ _NAME = "config"
 _OPTIONAL_INPUTS = signals.IN_UP | signals.IN_DOWN | signals.IN_RESET | signals.IN_SERVICE
 
 
-@seldom
 def drive_fits(board: Board, block: array[int]) -> bool:
     """True if the board has the line, or the pins, that this drive needs."""
     if block[driveblock.KIND] == driveblock.KIND_MODBUS:
@@ -40,11 +38,10 @@ class Config:
         if self.result == codes.RESULT_ACCEPTED:
             self.result = self._check(board)
 
-    @seldom
     def _decode(self, data: bytearray) -> int:
         size = pack.get16(data, config.AT_LENGTH)
         end = size - config.CRC_BYTES
-        if size & 1 or not config.AT_PARAMETERS <= end <= config.MAX_BYTES - config.CRC_BYTES:
+        if size & 1 or not config.AT_PARAMETERS <= end <= len(data) - config.CRC_BYTES:
             return codes.RESULT_DAMAGED
         if crc32(memoryview(data)[:end]).to_bytes(4, "big") != data[end:size]:
             return codes.RESULT_DAMAGED
@@ -70,11 +67,10 @@ class Config:
                 return codes.RESULT_BAD_PARAMETER
             self.p[number] = pack.get32(data, config.AT_PARAMETERS + 4 * number)
         self.drive = array("H", (pack.get16(data, at_drive + 2 * n) for n in range(drive_words)))
-        self.image = data[:size]
+        self.image = data if size == len(data) else data[:size]
         self.crc = (pack.get16(data, end) & 0xFFF) << 16 | pack.get16(data, end + 2)  # 28 bits
         return codes.RESULT_ACCEPTED
 
-    @seldom
     def _check(self, board: Board) -> int:
         p = self.p
         bad = validate.first_bad(p)
@@ -110,24 +106,44 @@ class ConfigFile:
     def __init__(self, board: Board) -> None:
         self._board = board
         self._staged: bytearray | None = None
+        self.staged_record = bytearray(record.RESTORE_BYTES)
         self.active: Config | None = None
         self.refusal = codes.RESULT_ACCEPTED  # why the stored one is not active
 
-    @property
+    def stage(self, offset: int, data: bytearray, at: int, count: int) -> None:
+        """Take a host's bytes: the image, and from config.MAX_BYTES on a restore's record."""
+        end = min(offset + count, config.MAX_BYTES)
+        if offset < end:
+            staged = self.staged()
+            if end > len(staged):
+                size = min(max(end, pack.get16(staged, config.AT_LENGTH)), config.MAX_BYTES)
+                self._staged = bytearray(size)
+                pack.copy(self._staged, 0, staged, 0, len(staged))
+            pack.copy(self.staged(), offset, data, at, end - offset)
+        for n in range(max(end - offset, 0), count):
+            self.staged_record[offset + n - config.MAX_BYTES] = data[at + n]
+
+    def staged_byte(self, offset: int) -> int:
+        if offset >= config.MAX_BYTES:
+            return self.staged_record[offset - config.MAX_BYTES]
+        staged = self._staged or (self.active.image if self.active else b"")
+        return staged[offset] if offset < len(staged) else 0
+
     def staged(self) -> bytearray:
-        """It takes up heap only from a host's first use of it until `release`."""
+        """It starts as a copy of the active image, and is no longer than the host makes it."""
         if self._staged is None:
-            unload()  # the last command's code may lie in the only gap that is so big
-            self._staged = bytearray(config.MAX_BYTES + record.RESTORE_BYTES)
-            if self.active is not None:
-                pack.copy(self._staged, 0, self.active.image, 0, len(self.active.image))
+            self._staged = bytearray(self.active.image if self.active else config.AT_PARAMETERS)
         return self._staged
 
-    @seldom
     def load(self) -> int:
         """files.SOUND, or what was wrong; no configuration is active then."""
-        data = bytearray(config.MAX_BYTES)
+        data = bytearray(config.AT_PARAMETERS)
         size = files.read(self._board.files, _NAME, data)
+        if size == len(data):
+            newer = pack.get16(data, 0) > config.VERSION
+            length = config.MAX_BYTES if newer else pack.get16(data, config.AT_LENGTH)
+            data = bytearray(max(size, min(length, config.MAX_BYTES)))
+            size = files.read(self._board.files, _NAME, data)
         if size < 0:
             return size
         stored = Config(self._board, data)
@@ -143,7 +159,5 @@ class ConfigFile:
     def store(self, new: Config) -> None:
         files.replace(self._board.files, _NAME, new.image)
         self.active = new
-
-    def release(self) -> None:
-        """Only once the new axis is built, which would otherwise break up its gap."""
         self._staged = None
+        pack.put16(self.staged_record, 0, 0)  # it serves one restore

@@ -8,7 +8,6 @@ from jackguard.firmware import pack
 from jackguard.firmware.storage import files
 from jackguard.shared import eventlog
 from jackguard.shared.crc import crc16
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Files
@@ -30,7 +29,6 @@ class EventFile:
         self.last = 0  # sequence number of the newest stored event
         self.last_boot = 0
 
-    @seldom
     def load(self, known: int) -> int:
         """Find the newest event. `known` is one that was stored for certain, or -1."""
         found = files.SOUND
@@ -46,7 +44,6 @@ class EventFile:
             self.last_boot = pack.get32(self._slot, eventlog.BOOT)
         return files.NEWER if self._newer else found
 
-    @seldom
     def _sequence_at(self, slot: int) -> int:
         """The sequence number of the sound event in that slot, or 0."""
         event = self.read(slot)

@@ -1,4 +1,4 @@
-"""The record or the tally in memory, and its file."""
+"""An array of words in memory, and its file."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from jackguard.firmware import pack
 from jackguard.firmware.storage import files
 from jackguard.shared import record
 from jackguard.shared.crc import crc16
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import File, Files
@@ -22,11 +21,11 @@ class RecordFile:
         self._folder = folder
         self._name = name
         self._file: File | None = None  # kept open, so that saving allocates nothing
+        self._count = words
         self._data = bytearray(2 + 4 * words + history_bytes + 2)
         self.words = array("i", bytes(4 * words))
         self.history = bytearray(history_bytes)
 
-    @seldom
     def load(self) -> int:
         """files.SOUND, or what was wrong; the words are then left as they were."""
         data = bytearray(_LARGEST)
@@ -35,21 +34,30 @@ class RecordFile:
             return size
         if size < 4 or crc16(data, 0, size - 2) != pack.get16(data, size - 2):
             return files.DAMAGED
-        if pack.get16(data, 0) > record.VERSION:
+        version = pack.get16(data, 0)
+        if version > record.VERSION:
             return files.NEWER
-        count = len(self.words)
-        if pack.get16(data, 0) == 1:
-            count = min(count, record.FIRST_WORDS)
-        if pack.get16(data, 0) < 1 or size != 2 + 4 * count + len(self.history) + 2:
+        word_bytes = size - 4 - len(self.history)
+        count = word_bytes >> 2
+        if version < 1 or word_bytes & 3:
             return files.DAMAGED
         for word in range(count):
             if not pack.fits31(data, 2 + 4 * word):
                 return files.DAMAGED
-            if word < record.PUBLIC and pack.get32(data, 2 + 4 * word) < 0:
-                return files.DAMAGED
+        if found := self._judge(version, count, data):
+            return found
         for word in range(count):
             self.words[word] = pack.get32(data, 2 + 4 * word)
         pack.copy(self.history, 0, data, 2 + 4 * count, len(self.history))
+        return files.SOUND
+
+    def _judge(self, version: int, count: int, data: bytearray) -> int:
+        """files.SOUND if a file of this version can hold these words."""
+        if count != (min(self._count, record.FIRST_WORDS) if version == 1 else self._count):
+            return files.DAMAGED
+        for word in range(min(count, record.PUBLIC)):
+            if pack.get32(data, 2 + 4 * word) < 0:
+                return files.DAMAGED
         return files.SOUND
 
     def set_aside(self) -> None:
@@ -72,7 +80,7 @@ class RecordFile:
 
     def save(self) -> None:
         data = self._data
-        count = len(self.words)
+        count = self._count
         end = len(data) - 2
         pack.put16(data, 0, record.VERSION)
         pack.put_halves(data, 2, self.words, 0, 2 * count)

@@ -30,7 +30,7 @@ def check(block: bytearray) -> int:
         return codes.RESULT_FORMAT_NEWER
     if pack.get16(block, 0) != record.VERSION or crc16(block, 0, _END) != pack.get16(block, _END):
         return codes.RESULT_DAMAGED
-    for word in range(record.WORDS):
+    for word in range(record.MAIN_WORDS):
         if not pack.fits31(block, 2 + 4 * word) or (
             word < record.PUBLIC and _word(block, word) < 0
         ):

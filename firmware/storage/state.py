@@ -6,11 +6,13 @@ tests/layout/test_writers.py holds that.
 
 from __future__ import annotations
 
+from array import array
 from typing import TYPE_CHECKING
 
+from jackguard.firmware.storage import files
+from jackguard.firmware.storage.annex import Annex
 from jackguard.firmware.storage.record_file import RecordFile
 from jackguard.shared import record
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Files
@@ -19,12 +21,33 @@ _ASSUMED_UC = 80_000_000
 
 
 class State(RecordFile):
-    def __init__(self, files: Files) -> None:
-        super().__init__(files, "record", record.WORDS, record.HISTORIES)
+    def __init__(self, folder: Files) -> None:
+        super().__init__(folder, "record", record.MAIN_WORDS, record.HISTORIES)
+        self.words = array("i", bytes(4 * record.WORDS))
+        self._annex = Annex(folder, self.words)
         self.words[record.WEAR_RATE_PERMILLE] = 1000
         self.words[record.GAP_ANCHOR_UM] = -1
 
-    @seldom
+    def load(self) -> int:
+        found = super().load()
+        if found == files.SOUND and self.has(record.HAS_ANNEX):
+            found = self._annex.load()
+            self._annex.take()
+            if found == files.MISSING or found == files.DAMAGED:
+                self.put(record.HAS_ANNEX, False)
+                return files.DAMAGED
+        return found
+
+    def save(self) -> None:
+        if self._annex.prepare():
+            self.put(record.HAS_ANNEX, True)
+        super().save()
+        self._annex.confirm()
+
+    def reopen(self) -> None:
+        super().reopen()
+        self._annex.reopen()
+
     def load_worst_case(self) -> None:
         """Nothing in it is certain: the jack is hot, was cut off in a move, and has no code."""
         words = self.words

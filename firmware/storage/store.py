@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from jackguard.firmware.storage import files
+from jackguard.firmware.storage import files, restore
 from jackguard.firmware.storage.clock import Clock
 from jackguard.firmware.storage.config_file import ConfigFile
 from jackguard.firmware.storage.event_file import EventFile
@@ -14,7 +14,6 @@ from jackguard.firmware.storage.record_file import RecordFile
 from jackguard.firmware.storage.recorder import Recorder
 from jackguard.firmware.storage.state import State
 from jackguard.shared import codes, faults, fixed, record
-from jackguard.shared.native import seldom
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Board
@@ -69,6 +68,8 @@ class Store:
             self.journal.note(codes.EVENT_EVENTS_DROPPED, 0, lost)
         if board.reset_cause == codes.RESET_WATCHDOG:
             self.latch.set(faults.WATCHDOG)
+        elif board.reset_cause == codes.RESET_PANIC:
+            self.latch.set(faults.FIRMWARE_ERROR)
         # A cabinet's drive loses power before its controller does. If these last, they come back.
         self.latch.clear(faults.DRIVE_LOST)
         self.latch.clear(faults.DRIVE_FAULT)
@@ -84,7 +85,6 @@ class Store:
         if logged == files.DAMAGED:
             self.latch.set(faults.LOG_DAMAGED)
 
-    @seldom
     def _check_record(self, kept: int) -> None:
         words = self.words
         if kept == files.DAMAGED:
@@ -97,7 +97,6 @@ class Store:
             self.latch.set(faults.RECORD_DAMAGED)
             self.latch.set(faults.NUT_WORN)
 
-    @seldom
     def _check_config(self, configured: int) -> None:
         words = self.words
         tally = self._tally.words
@@ -116,17 +115,13 @@ class Store:
             self.state.set_homed(False)  # nothing watches the encoder now
             self.latch.set(faults.PARAMETERS_DAMAGED, self.config.refusal)
 
-    @seldom
     def committed(self, source: int, crc: int) -> None:
         self.reconfigured = True
         self.state.put(record.COMMISSIONED, True)
         self.latch.clear(faults.PARAMETERS_DAMAGED)
         self.journal.note(codes.EVENT_COMMITTED, source, crc)
 
-    @seldom
     def finish_restore(self, source: int, crc: int) -> None:
-        from jackguard.firmware.storage import restore
-
         added_m = restore.finish(self._folder, self.state, self.latch, crc)
         if added_m >= 0:
             self.journal.note(codes.EVENT_RESTORED, source, added_m)

@@ -6,11 +6,10 @@ from typing import Protocol, cast
 from jackguard.firmware import controller as firmware
 from jackguard.firmware.controller import Controller
 from jackguard.firmware.hal import Board
-from jackguard.firmware.interface import session
 from jackguard.hil.benches.board import BenchBoard
 
 # On CPython a collection walks the whole host program, and would take most of a boot's time.
-vars(firmware)["gc"] = vars(session)["gc"] = SimpleNamespace(collect=int)
+vars(firmware)["gc"] = SimpleNamespace(collect=int)
 
 
 class Crashed(Exception):

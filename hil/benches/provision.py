@@ -15,7 +15,7 @@ from jackguard.shared import crc, record
 if TYPE_CHECKING:
     from jackguard.host.axis import Axis
 
-_RECORD = struct.Struct(f">H{record.WORDS}i{record.HISTORIES}s")
+_RECORD = struct.Struct(f">H{record.MAIN_WORDS}i{record.HISTORIES}s")
 
 
 def record_words(stored: bytes) -> list[int]:

@@ -13,7 +13,7 @@ from jackguard.hil.benches.emulated import needs
 from jackguard.hil.benches.emulated.bench import EmulatedBench, fast_board
 from jackguard.hil.benches.emulated.heap import Heap
 from jackguard.hil.benches.emulated.probes import HangProbe, LoopProbe, SwitchProbe
-from jackguard.hil.benchmarks import peer
+from jackguard.hil.benchmarks import peak, peer
 from jackguard.host.axis import load_axis
 from jackguard.host.errors import JackguardError
 from jackguard.shared import registers, signals
@@ -23,14 +23,16 @@ AT_MOST = {
     "hang_to_off_ms": 100,
     "turnaround_ratio": 0.3,
     "alloc_bytes_moving": 0,
-    "heap_used_kb": 125,
-    "heap_fullest_kb": 125,
+    "worst_loop_pass_ms": 5,
+    "heap_peak_kb": 200,
+    "heap_peak_esp32_kb": 155,
 }
+_AT_REST = ("heap_used_kb", "heap_fullest_kb")
+_HEAPS = {*_AT_REST, "heap_peak_kb", "heap_peak_esp32_kb"}
 AT_LEAST = {"turnaround_least_ms": 1.75, "switch_edges": 100, "hangs": 10}
 
 _REFERENCE = Path("examples/lift-table.toml")
-_FULLEST_AXIS = Path(__file__).with_name("fullest-axis.toml")
-_FULLEST_BOARD = Path(__file__).with_name("fullest-board.toml")
+_ABOVE_REST_KB = 8  # where the search for the peak begins
 _MOVE_MM = 30
 _EDGE_INTERVAL_US = 14_000
 _HANG_INTERVAL_US = 150_000
@@ -110,17 +112,14 @@ def measure(bench: EmulatedBench, wanted: Collection[str]) -> Figures:
     heap = Heap(bench.pico)
     figures["heap_used_kb"] = round(heap.used_bytes() / 1024, 1)
     figures["power_on_to_ready_ms"] = round(1000 * bench.now_s)
-    if set(wanted) - {"heap_used_kb", "heap_fullest_kb"}:
+    if set(wanted) - _HEAPS:
         figures |= _while_moving(bench, heap, wanted)
     return figures
 
 
 def fullest_heap_kb() -> float:
-    """With a PLC's control word in use too, whose code is loaded then."""
-    bench = EmulatedBench.ready(load_axis(_FULLEST_AXIS), fast_board(str(_FULLEST_BOARD)))
+    bench = EmulatedBench.ready(*peak.fullest())
     bench.boot()
-    bench.client.transport.write(bench.wiring["unit"], registers.LIFE, b"\0\1")
-    bench.run(0.1)
     if (status := bench.client.status()).state != "ready":
         raise JackguardError(f"the fullest axis is {status.state}; faults: {status.faults}")
     return round(Heap(bench.pico).used_bytes() / 1024, 1)
@@ -142,14 +141,16 @@ def _show(figures: Figures) -> None:
 
 
 @click.command(help=__doc__)
-@click.option("--only", type=click.Choice(list(AT_MOST)), multiple=True, help="Just this figure.")
+@click.option(
+    "--only", type=click.Choice([*AT_MOST, *_AT_REST]), multiple=True, help="Just this figure."
+)
 @click.option("--axis", "axis_file", type=Path, default=_REFERENCE)
 @click.option("--board", default="pico", help="A board's name, or a board file.")
 def main(only: tuple[str, ...], axis_file: Path, board: str) -> None:
     if reason := needs.missing(needs.IMAGE):
         click.echo(f"skipped: {reason}")
         return
-    wanted = set(only or AT_MOST)
+    wanted = set(only or (*AT_MOST, *_AT_REST))
     no_fork = None if hasattr(os, "fork") else "this system has no fork()"
     for key, reason in (
         ("turnaround_ratio", needs.missing(needs.PEER)),
@@ -163,8 +164,13 @@ def main(only: tuple[str, ...], axis_file: Path, board: str) -> None:
         if "turnaround_ratio" in wanted:
             needs.peer_package()
         figures = measure(EmulatedBench.ready(load_axis(axis_file), fast_board(board)), wanted)
-        if "heap_fullest_kb" in wanted:
-            figures["heap_fullest_kb"] = fullest_heap_kb()
+        if wanted & {"heap_fullest_kb", "heap_peak_kb"}:
+            rest_kb = figures["heap_fullest_kb"] = fullest_heap_kb()
+            if "heap_peak_kb" in wanted:
+                figures["heap_peak_kb"] = peak.least_heap_kb(False, round(rest_kb) + _ABOVE_REST_KB)
+        if "heap_peak_esp32_kb" in wanted:
+            limit_kb = round(AT_MOST["heap_peak_esp32_kb"])
+            figures["heap_peak_esp32_kb"] = peak.least_heap_kb(True, limit_kb)
     except JackguardError as error:
         raise click.ClickException(str(error)) from None
     Path("build").mkdir(exist_ok=True)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import mpy_cross
 
-from jackguard.host.bundle import names, seldom, sources
+from jackguard.host.bundle import names, sources
 from jackguard.host.bundle.link import Linker
 from jackguard.host.bundle.merge import Merged, merge
 from jackguard.host.bundle.sources import BundleError
@@ -19,14 +19,14 @@ from jackguard.host.bundle.sources import BundleError
 class Target(NamedTuple):
     entries: tuple[str, ...]
     architecture: str | None  # None where MicroPython has no native emitter
-    packed: bool = False  # few modules and short names, at the price of a less readable traceback
+    packed: bool = False  # few modules and short names, for a chip with little memory
 
 
 _MAIN = "jackguard.firmware.ports.main"
 TARGETS = {
     "rp2": Target((_MAIN, "jackguard.firmware.ports.rp2040"), "armv6m", True),
-    "rp2350": Target((_MAIN, "jackguard.firmware.ports.rp2350"), "armv6m", True),
-    "esp32s3": Target((_MAIN, "jackguard.firmware.ports.esp32s3"), "xtensawin", True),
+    "rp2350": Target((_MAIN, "jackguard.firmware.ports.rp2350"), "armv6m"),
+    "esp32s3": Target((_MAIN, "jackguard.firmware.ports.esp32s3"), "xtensawin"),
     "esp32": Target((_MAIN, "jackguard.firmware.ports.esp32"), "xtensawin", True),
     "unix": Target(
         ("jackguard.firmware.controller",), "x64" if platform.machine() == "x86_64" else None
@@ -69,21 +69,19 @@ def compile_modules(
     entries: Iterable[str | Path],
     architecture: str | None,
     packed: bool = False,
-    line_numbers: bool = True,
 ) -> dict[str, bytes]:
     """The files of these modules and all that they use, by relative path.
 
     A traceback from merged modules names a .map file, which leads to the original's line.
-    Line numbers take some 7 KB of a board's heap.
     """
     entries = tuple(entries)
     installed = all(isinstance(entry, str) for entry in entries)  # a file may change meanwhile
     build = _built_once if installed else _built
-    return dict(build(entries, architecture, packed, line_numbers))
+    return dict(build(entries, architecture, packed))
 
 
 def _built(
-    entries: tuple[str | Path, ...], architecture: str | None, packed: bool, line_numbers: bool
+    entries: tuple[str | Path, ...], architecture: str | None, packed: bool
 ) -> dict[str, bytes]:
     linker = _linked(entries, architecture is not None)
     trees = linker.slim_trees()
@@ -92,22 +90,15 @@ def _built(
         fixed = names.fixed_names(trees, linker.entries)
         units = merge(trees, linker.entries)
         names.shorten({module: unit.tree for module, unit in units.items()}, fixed)
-        for module, unit in list(units.items()):
-            if apart := seldom.split(module, unit.tree):
-                units[apart[0]] = Merged(apart[1], unit.offsets)
     files = {}
     with tempfile.TemporaryDirectory() as scratch:
         for module, (tree, offsets) in units.items():
             is_package = any(other.startswith(module + ".") for other in units)
             stem = module.replace(".", "/") + ("/__init__" if is_package else "")
             shown = stem + (".map" if offsets else ".py")
-            if not line_numbers:
-                shown = module.rpartition(".")[2]  # the board keeps this name on its heap
             source = sources.unparse(tree)
-            files[stem + ".mpy"] = _compile(
-                source, shown, architecture, line_numbers, Path(scratch)
-            )
-            if offsets and line_numbers:
+            files[stem + ".mpy"] = _compile(source, shown, architecture, Path(scratch))
+            if offsets:
                 rows = (
                     f"line {offset} + n: line n of {name}\n" for name, offset in offsets.items()
                 )
@@ -118,16 +109,12 @@ def _built(
 _built_once = functools.cache(_built)
 
 
-def _compile(
-    source: str, shown: str, architecture: str | None, line_numbers: bool, scratch: Path
-) -> bytes:
+def _compile(source: str, shown: str, architecture: str | None, scratch: Path) -> bytes:
     source_file, compiled = scratch / "module.py", scratch / "module.mpy"
     source_file.write_text(source, encoding="utf-8")
     options = ["-s", shown.removeprefix("jackguard/"), "-o", str(compiled)]
     if architecture:
         options.append(f"-march={architecture}")
-    if not line_numbers:
-        options.append("-O3")
     process = mpy_cross.run(
         *options, str(source_file), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     )

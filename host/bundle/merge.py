@@ -1,4 +1,4 @@
-"""Joins modules into one, for each costs about 250 bytes of heap and a search of the flash."""
+"""Joins modules, for each costs about 250 bytes of heap and a search of the flash."""
 
 import ast
 import builtins
@@ -8,9 +8,12 @@ from typing import NamedTuple
 from jackguard.host.bundle import scopes
 from jackguard.host.bundle.sources import BundleError
 
-_LINE_STEP = 100
+# What an import needs only while it runs lies between what stays. The next import fills those gaps
+# again, so several middling modules need less heap than one large one. And each function pays two
+# bytes for every 2047 lines above it.
+_MOST_LINES = 2047
 # MicroPython finds a builtin only after it has searched the module's globals in vain.
-_HOT_BUILTINS = "abs = abs\nlen = len\nmax = max\nmin = min"
+_HOT_BUILTINS = "abs = abs; len = len; max = max; min = min"
 
 
 class Merged(NamedTuple):
@@ -53,12 +56,33 @@ def merge(trees: Mapping[str, ast.Module], entries: Collection[str]) -> dict[str
             for other in _reached(module, trees, roots, set()):
                 if home[other] in roots and module in reached[home[other]]:
                     home[other] = other
+    units = {}
+    for root in [root for root in trees if home[root] == root]:
+        *ahead, last = _cut([m for m in reached.get(root, [root]) if home[m] == root], trees)
+        for part in ahead:
+            home.update(dict.fromkeys(part, part[-1]))
+            units[part[-1]] = (part, [])
+        units[root] = (last, [part[-1] for part in ahead])
     names = _Names(trees, home)
-    return {
-        root: names.merged([m for m in reached.get(root, [root]) if home[m] == root])
-        for root in trees
-        if home[root] == root
-    }
+    return {root: names.merged(*unit) for root, unit in units.items()}
+
+
+def _lines(tree: ast.Module) -> int:
+    return max(getattr(node, "end_lineno", 0) or 0 for node in ast.walk(tree))
+
+
+def _cut(modules: list[str], trees: Mapping[str, ast.Module]) -> list[list[str]]:
+    """Into runs of at most _MOST_LINES."""
+    parts: list[list[str]] = []
+    room = 0
+    for module in modules:
+        lines = _lines(trees[module])
+        if lines > room:
+            parts.append([])
+            room = _MOST_LINES
+        parts[-1].append(module)
+        room -= lines
+    return parts
 
 
 def _early_imports(tree: ast.Module, trees: Mapping[str, ast.Module]) -> Iterator[str]:
@@ -105,25 +129,27 @@ class _Names:
         self._aliases = {module: self._take_imports(module) for module in trees}
         self._used: set[tuple[str, str]] = set()  # unit and name
 
-    def merged(self, modules: list[str]) -> Merged:
+    def merged(self, modules: list[str], ahead: list[str]) -> Merged:
+        """`ahead` are the units that it loads first, one by one."""
         root = modules[-1]
         self._used = set()
         for module in modules:
             own = self._own[module] | {name for owner, name in self._members if owner == module}
             _Qualify(module, own, self._aliases[module], self._qualified).visit(self._trees[module])
         lent = [f"from {unit} import {name}" for unit, name in sorted(self._used) if unit != root]
-        body = ast.parse("; ".join(lent)).body
+        loads = [f"__import__({unit!r}); __import__('gc').collect()" for unit in ahead]
+        body = ast.parse("; ".join(loads + lent)).body
         if len(modules) == 1:
             return Merged(ast.Module(body + self._trees[root].body, []), {})
         self._refuse_clashes(modules)
         body += ast.parse(_HOT_BUILTINS).body
-        offsets, offset = {}, _LINE_STEP
+        offsets, offset = {}, 1
         for module in modules:
             tree = self._trees[module]
-            lines = max(getattr(node, "end_lineno", 0) or 0 for node in ast.walk(tree))
+            lines = _lines(tree)
             body += ast.increment_lineno(tree, offset).body
             offsets[module] = offset
-            offset += (lines // _LINE_STEP + 1) * _LINE_STEP
+            offset += lines
         return Merged(ast.Module(body, []), offsets)
 
     def _joined(self, module: str | None, user: str) -> bool:

@@ -26,7 +26,7 @@ def reserve(trees: Iterable[ast.Module]) -> None:
             source = f"def __init__(self, {passed}): super().__init__({passed})"
             made = cast(ast.FunctionDef, ast.parse(source).body[0])
             made.body = store + (made.body if node.bases else [])
-            node.body.insert(0, made)
+            node.body.append(made)  # where it moves no other line
 
 
 def _constructor(node: ast.ClassDef) -> ast.FunctionDef | None:

@@ -45,8 +45,17 @@ def unparse(tree: ast.Module) -> str:
         wanted.setdefault(_first_line(new), _first_line(old))
     placed: list[str] = []
     for number, line in enumerate(lines, 1):
-        placed += [""] * (wanted.get(number, 0) - len(placed) - 1) + [line]
+        if 0 < wanted.get(number, 0) <= len(placed) and _fits_behind(placed[-1], line):
+            placed[-1] += "; " + line.strip()
+        else:
+            placed += [""] * (wanted.get(number, 0) - len(placed) - 1) + [line]
     return "\n".join(placed) + "\n"
+
+
+def _fits_behind(before: str, line: str) -> bool:
+    """Two simple statements of one block can share a line, as those that the bundler adds must."""
+    simple = not any(text.endswith(":") or text.lstrip().startswith("@") for text in (before, line))
+    return simple and len(before) - len(before.lstrip()) == len(line) - len(line.lstrip())
 
 
 def _statements(tree: ast.Module) -> list[ast.stmt]:

@@ -4,9 +4,6 @@ import ast
 
 _TYPES_ONLY = ("__future__", "typing", "collections.abc", "jackguard.shared.native")
 _MARKS = ("viper", "native")
-# Attributes of a node, for `seldom.split`.
-SELDOM = "seldom"
-UNLOAD = "unload"
 _VIPER_TYPES = {
     "int": "int",
     "bool": "bool",
@@ -35,11 +32,8 @@ class Strip(ast.NodeTransformer):
         return ast.Name(kind, ast.Load()) if kind else None
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.FunctionDef:
-        setattr(node, SELDOM, SELDOM in map(_name, node.decorator_list))
         marks = [_name(mark) for mark in node.decorator_list if _name(mark) in _MARKS]
-        node.decorator_list = [
-            mark for mark in node.decorator_list if _name(mark) not in (*_MARKS, SELDOM)
-        ]
+        node.decorator_list = [mark for mark in node.decorator_list if _name(mark) not in _MARKS]
         outer, self._in_viper = self._in_viper, self._emitter and "viper" in marks
         node.returns = self._viper_type(node.returns)
         self.generic_visit(node)
@@ -71,10 +65,6 @@ class Strip(ast.NodeTransformer):
         return ast.copy_location(ast.Assign([node.target], value), node)
 
     def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
-        if isinstance(node.value, ast.Call) and getattr(node.value.func, "id", "") == UNLOAD:
-            mark = ast.copy_location(ast.Pass(), node)
-            setattr(mark, UNLOAD, True)
-            return mark
         return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)
 
     def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:

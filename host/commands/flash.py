@@ -38,7 +38,8 @@ from jackguard.host.errors import BadInput
 @click.option(
     "--line-numbers",
     is_flag=True,
-    help="For a traceback that names lines. It takes some 7 KB more heap.",
+    expose_value=False,
+    help="Has no effect: the firmware always has them.",
 )
 def command(
     port: str | None,
@@ -47,7 +48,6 @@ def command(
     show: bool,
     into: Path | None,
     timeout: float,
-    line_numbers: bool,
 ) -> None:
     """Install or update the firmware on a board that has MicroPython.
 
@@ -64,7 +64,7 @@ def command(
         if show:
             click.echo(board.text, nl=False)
         if into:
-            write_folder(into, board, line_numbers)
+            write_folder(into, board)
             click.echo(f"Wrote the {board.chip.name} firmware into {into}")
         _caution(board.cautions())
         return
@@ -72,7 +72,7 @@ def command(
         raise BadInput("give the board's USB port with --port. `jackguard scan` lists the ports")
     unit = unit or (board.settings.bus.unit if board else 1)
     with click.progressbar(length=100, label="Flashing", file=sys.stderr) as bar:
-        flashed = Update(port, board, unit, timeout, line_numbers).run(
+        flashed = Update(port, board, unit, timeout).run(
             lambda done, total: bar.update(100 * done // total - bar.pos)
         )
     if flashed.kept_main:

@@ -35,8 +35,8 @@ class Folder:
         (self.root / old).replace(self.root / new)
 
 
-def write_folder(root: Path, board: BoardFile, line_numbers: bool = False) -> None:
+def write_folder(root: Path, board: BoardFile) -> None:
     try:
-        install(Folder(root), Release.build(board, line_numbers))
+        install(Folder(root), Release.build(board))
     except OSError as error:
         raise BadInput(f"cannot write into {root}: {error.strerror or error}") from None

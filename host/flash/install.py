@@ -87,8 +87,8 @@ class Release:
     code: Mapping[str, bytes]  # by path within a code folder
 
     @classmethod
-    def build(cls, board: BoardFile, line_numbers: bool = False) -> "Release":
-        return cls(board, compile_modules(*TARGETS[board.chip.target], line_numbers))
+    def build(cls, board: BoardFile) -> "Release":
+        return cls(board, compile_modules(*TARGETS[board.chip.target]))
 
     def launcher(self, slot: str) -> bytes:
         board_class = self.board.chip.board_class

@@ -31,7 +31,6 @@ class Update:
     board: BoardFile | None = None  # None keeps the board's own, or takes the chip's default
     unit: int = 1  # of the firmware that runs now
     patience_s: float = 2.0
-    line_numbers: bool = False
 
     def run(self, progress: Callable[[int, int], None] | None = None) -> Flashed:
         if self.port.startswith("tcp://"):
@@ -39,9 +38,7 @@ class Update:
         repl = self._take_over()
         try:
             board = self._choose_board(repl)
-            kept_main = install.install(
-                repl, install.Release.build(board, self.line_numbers), progress
-            )
+            kept_main = install.install(repl, install.Release.build(board), progress)
         except OSError as error:
             cause = (
                 "its flash is full; remove other files" if error.errno == errno.ENOSPC else error

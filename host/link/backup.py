@@ -207,7 +207,7 @@ def restore(client: Client, backup: Backup, *, force: bool = False) -> list[str]
 
 
 def _block(knowledge: Knowledge) -> bytes:
-    words = [0] * record.WORDS
+    words = [0] * record.MAIN_WORDS
     words[record.GAP_ANCHOR_UM] = -1
     for entry in record.COUNTERS:
         words[entry.number] = min(knowledge.counters[entry.name], (1 << 30) - 1)
@@ -216,5 +216,5 @@ def _block(knowledge: Knowledge) -> bytes:
     for entry in faults.FAULTS:
         if entry.name in knowledge.faults and entry.name not in _NOT_CARRIED:
             words[record.FAULTS_0 + entry.number // 16] |= 1 << entry.number % 16
-    body = struct.pack(f">H{record.WORDS}i", record.VERSION, *words)
+    body = struct.pack(f">H{record.MAIN_WORDS}i", record.VERSION, *words)
     return body + crc16(body, 0, len(body)).to_bytes(2)

@@ -9,6 +9,7 @@ from typing import Self
 from jackguard.host.errors import Refused
 from jackguard.host.link import layouts
 from jackguard.host.link.channel import Channel
+from jackguard.host.link.crashes import crash_text
 from jackguard.host.link.errors import Busy, ModbusError
 from jackguard.host.link.readings import Detail, Status
 from jackguard.host.link.wording import code_of, duration, value_text
@@ -121,6 +122,8 @@ def value_row(code: int, subject: int) -> Entry:
 def describe(code: int, subject: int, value: int) -> str:
     """An event in words."""
     about = subject_of(code, subject)
+    if code == codes.EVENT_CRASH:
+        return crash_text(subject, value)
     if code == codes.EVENT_HOMED:
         ways = {codes.HOME_LOWER: "", codes.HOME_UPPER: " on the upper switch"}
         how = ways.get(subject, ", both switches tested")

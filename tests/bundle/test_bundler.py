@@ -1,3 +1,4 @@
+import ast
 import linecache
 import os
 import re
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from jackguard.host.bundle import TARGETS, BundleError, build_bundle, compile_modules
+from jackguard.host.bundle import TARGETS, BundleError, build_bundle, compile_modules, sources
 from jackguard.host.bundle.build import slim_sources
 from jackguard.shared import codes, crc, fixed, params
 
@@ -164,30 +165,6 @@ def test_a_module_that_is_loaded_on_demand_borrows_what_its_loader_has(entry):
 
 
 @needs_micropython
-def test_code_that_seldom_runs_leaves_the_heap_and_comes_back(entry):
-    path = entry(f"""
-        import gc
-        from jackguard.shared.native import seldom, unload
-        class Base:
-            def add(self, a):
-                return a + 1
-        class Part(Base):
-            @seldom
-            def add(self, a, b=2):
-                {"a += 1; " * 1000}
-                return super().add(a) + b
-        def used():
-            gc.collect()
-            return gc.mem_alloc()
-        print(Part().add(0))
-        loaded = used()
-        unload()
-        print(loaded - used() > 3000, Part().add(1, 3))
-    """)
-    assert run_alone(path, packed=True) == "1003\nTrue 1005\n"
-
-
-@needs_micropython
 def test_an_attribute_that_is_first_set_late_needs_no_memory_then(entry):
     path = entry("""
         import micropython
@@ -257,3 +234,14 @@ def test_board_code_has_the_format_of_micropython_1_25(target, architecture):
     files = compile_modules(*TARGETS[target])
     headers = {content[:4] for name, content in files.items() if name.endswith(".mpy")}
     assert headers - {b"M\x06\x00\x1f"} == {b"M\x06" + bytes([architecture << 2 | 3, 31])}
+
+
+@pytest.mark.parametrize("target", ["rp2350", "esp32s3"])
+def test_a_chip_with_room_gets_each_module_with_each_statement_on_its_line(target):
+    assert not TARGETS[target].packed
+    for module, slim in slim_sources(TARGETS[target].entries, True).items():
+        original = ast.parse(sources.find(module).read_text(encoding="utf-8"))
+        places = {(type(node), getattr(node, "lineno", 0)) for node in ast.walk(original)}
+        for node in ast.walk(ast.parse(slim)):
+            if isinstance(node, ast.Return | ast.If | ast.For | ast.While | ast.AugAssign):
+                assert (type(node), node.lineno) in places, module

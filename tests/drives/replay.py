@@ -4,7 +4,7 @@ from array import array
 
 import micropython
 
-from jackguard.firmware.drives import open_drive
+from jackguard.firmware.parts import open_drive
 
 
 class Board:

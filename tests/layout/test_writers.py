@@ -61,3 +61,14 @@ def test_a_guard_imports_no_other_guard_and_changes_no_reading(path):
 @pytest.mark.parametrize("folder", ["firmware", "hil"])
 def test_at_most_seven_files_lie_loose(folder):
     assert 0 < len(list((ROOT / folder).glob("*.py"))) <= 7
+
+
+def test_one_place_imports_what_an_axis_has():
+    late = {
+        path.relative_to(ROOT).as_posix()
+        for path in SOURCES
+        for function in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(function, ast.FunctionDef)
+        and any(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.walk(function))
+    }
+    assert late == {"firmware/parts.py", "firmware/ports/main.py"}  # main, under the watchdog

@@ -5,6 +5,7 @@ import pytest
 from jackguard.host.flash.boardfile import load_board, parse_board
 from jackguard.shared import codes, signals
 from support.esp32 import Esp32
+from support.esp32_machine import Reset
 
 WRAP_US = 1000 << 30  # both tick counters wrap here
 
@@ -159,3 +160,38 @@ def test_a_driver_that_is_on_while_low_gets_low_pulses_of_the_frame_s_length(tmp
     pin = chip.pins.bus.driver_enable
     assert chip.driver_levels[pin] == 0
     assert 500 < chip.pulses[pin][1] - chip.wires[1].free_us < 1000
+
+
+@pytest.mark.parametrize("version", [(1, 26), (1, 27)])
+@pytest.mark.parametrize(("on", "off"), [("low", 1), ("high", 0)])
+def test_the_driver_is_off_before_the_first_reply(tmp_path, version, on, off):
+    chip = changed_chip(tmp_path, "[drive]", f'driver_enable_level = "{on}"\n[drive]')
+    chip.micropython = version
+    chip.board()
+    assert chip.idle_levels[chip.pins.bus.driver_enable] == off
+
+
+@pytest.mark.parametrize(("closed", "pull"), [("high", 0), ("low", 1)])
+def test_the_counters_leave_the_encoder_s_pins_their_pull(tmp_path, closed, pull):
+    text = load_board("esp32-s3").text.replace('closed_level = "low"', f'closed_level = "{closed}"')
+    chip = Esp32(tmp_path, parse_board(text, "my.toml"))
+    board = chip.board()
+    pins = chip.pins.encoder
+    assert (chip.pulls[pins.a], chip.pulls[pins.b]) == (pull, pull)
+    board.pulses()
+    assert chip.pulls[pins.a] == pull
+
+
+def test_a_panic_is_no_deliberate_restart(chip):
+    chip.board().watchdog(8000)
+    chip.panic()
+    board = chip.board()
+    assert board.reset_cause == codes.RESET_PANIC
+    board.watchdog(8000)
+    with pytest.raises(Reset):
+        board.restart()
+    board = chip.board()
+    assert board.reset_cause == codes.RESET_SOFTWARE
+    board.watchdog(8000)
+    board.release_watchdog()  # `jackguard flash` restarts it from the prompt
+    assert chip.board().reset_cause == codes.RESET_SOFTWARE

@@ -32,7 +32,7 @@ def test_the_cap_is_real():
 
 
 @pytest.mark.parametrize("heap_kb", [205, 220, 235])
-def test_rare_commands_find_room_for_their_code_in_a_small_heap(heap_kb):
+def test_rare_commands_find_room_in_a_small_heap(heap_kb):
     with ready_bench(processor=MicroPython(heap_kb)) as bench:
         bench.machine.panel.service_key = True
         bench.run(1)

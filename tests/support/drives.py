@@ -2,7 +2,7 @@
 
 from array import array
 
-from jackguard.firmware.drives import open_drive
+from jackguard.firmware.parts import open_drive
 from jackguard.hil.campaigns.fuzz_drive import written
 from jackguard.hil.drives import make_drive
 from jackguard.hil.drives.line import DriveLine

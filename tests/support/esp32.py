@@ -82,7 +82,11 @@ class Esp32(Chip):
                 return [(self.stream, 0)] if self.stream.ready() else []
 
         return {
-            "micropython": SimpleNamespace(kbd_intr=lambda c: setattr(self, "interrupt_char", c)),
+            "micropython": SimpleNamespace(
+                kbd_intr=lambda c: setattr(self, "interrupt_char", c),
+                alloc_emergency_exception_buf=int,
+            ),
+            "gc": SimpleNamespace(collect=int),
             "select": SimpleNamespace(poll=Poll, POLLIN=1, POLLOUT=4),
             "sys": SimpleNamespace(stdin=stdin, stdout=stdout),
             "time": SimpleNamespace(

@@ -57,11 +57,13 @@ class Chip:
         self.now_us = now_us
         self.s3 = False
         self.levels = {}
+        self.pulls = {}  # pin -> the level that its resistor pulls to
         self.driven = {}
         self.duty = {}
         self.volts = {}
         self.count = 0
         self.pulses = {}  # pin -> (start, end) of its last pulse
+        self.idle_levels = {}  # pin -> its level between pulses
         self.driver_levels = {}  # pin -> the level of its pulses
         self.settings = {}  # UART -> (baud, parity, stop bits)
         self.wires = {1: Wire(self, 0), 2: Wire(self, 0)}
@@ -76,6 +78,10 @@ class Chip:
         self.i2c = {}  # address -> registers
         self.registers = None  # `machine.mem32`
 
+    def panic(self):
+        """modmachine.c reports it as HARD_RESET."""
+        self.cause = 2
+
 
 def modules(chip):
     class Pin:
@@ -85,8 +91,10 @@ def modules(chip):
             if id >= 34 and (mode == Pin.OUT or pull not in (-1, None)) and not chip.s3:
                 raise ValueError("pin can only be input")
             self._id = id
-            if pull not in (-1, None):
-                chip.levels.setdefault(id, int(pull == Pin.PULL_UP))
+            if pull is None:
+                chip.pulls.pop(id, None)
+            elif pull != -1:
+                chip.pulls[id] = int(pull == Pin.PULL_UP)
             if mode == Pin.OUT:
                 chip.driven[id] = int(bool(value))
 
@@ -97,7 +105,7 @@ def modules(chip):
             if x is None and self._id in chip.driven:
                 return int(chip.driven[self._id] or self._id in chip.shorted)
             if x is None:
-                return chip.levels.get(self._id, 1)
+                return chip.levels.get(self._id, chip.pulls.get(self._id, 1))
             assert self._id in chip.driven
             chip.driven[self._id] = int(bool(x))
 
@@ -154,6 +162,7 @@ def modules(chip):
     class Encoder:
         def __init__(self, id, phase_a, phase_b, *, phases=1, filter_ns=0):
             self._phases = phases
+            chip.pulls[phase_a._id] = chip.pulls[phase_b._id] = 1  # `pcnt_set_pin` does that
 
         def value(self):
             return chip.count * self._phases // 4
@@ -163,6 +172,7 @@ def modules(chip):
 
         def __init__(self, id, src, *, edge=RISING, filter_ns=0):
             self._edges = edge.bit_count()
+            chip.pulls[src._id] = 1
 
         def value(self):
             return chip.count * self._edges // 4
@@ -193,10 +203,15 @@ def modules(chip):
             self._on = not idle_level
             chip.driver_levels[pin._id] = int(self._on)
             self._id = pin._id
+            # From 1.27, `idle_level` is only the level at the end of a transmission.
+            chip.idle_levels[pin._id] = int(idle_level and chip.micropython < (1, 27))
             self._tick_us = clock_div / 80
             chip.pulses[self._id] = (0, 0)
 
         def write_pulses(self, duration, data):
+            chip.idle_levels[self._id] = int(not self._on)
+            if self._on not in data:
+                return
             assert all(level == self._on for level in data)
             assert chip.now_us >= chip.pulses[self._id][1], "it would wait for the last pulse"
             ticks = (duration & 0x7FFF) * len(data)  # a step has 15 bits

@@ -32,6 +32,7 @@ def fast_board(name: str = "pico") -> BoardFile:
 class EmulatedBench:
     """Just switched on; `boot` waits for the firmware. `data` is the firmware's files.
 
+    `files` stand in for what `jackguard flash` would install.
     `client` is on the bus, or on USB if the board has no bus.
     """
 
@@ -42,13 +43,16 @@ class EmulatedBench:
         board: BoardFile | None = None,
         *,
         usb: bool = False,
+        files: Mapping[str, bytes] | None = None,
     ) -> None:
         board = board or fast_board()
         stored = {path(name): content for name, content in (data or {}).items()}
         self.wiring = board.wiring()
         self.rig = rig
         self.machine = rig.machine
-        self.pico = Pico(disk.flashed(board) | stored, usb=usb or not self.wiring["bus"])
+        self.pico = Pico(
+            {**(files or disk.flashed(board)), **stored}, usb=usb or not self.wiring["bus"]
+        )
         self.harness = Harness(self.pico, self.wiring, rig)
         self.drive_transceiver = self.harness.drive
         self.usb = UsbStream(self.pico)

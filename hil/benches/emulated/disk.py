@@ -8,7 +8,8 @@ from typing import Any
 from littlefs import LittleFS, UserContext
 
 from jackguard.host.flash.boardfile import BoardFile
-from jackguard.host.flash.folder import write_folder
+from jackguard.host.flash.folder import Folder
+from jackguard.host.flash.install import Release, install
 
 OFFSET = 0xA0000
 _BLOCK_BYTES = 4096
@@ -53,8 +54,12 @@ def unpack(image: bytes) -> dict[str, bytes]:
 
 def flashed(board: BoardFile) -> dict[str, bytes]:
     """What `jackguard flash` leaves on a bare board."""
+    return installed(Release.build(board))
+
+
+def installed(release: Release) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
-        write_folder(root, board)
+        install(Folder(root), release)
         paths = (path for path in sorted(root.rglob("*")) if path.is_file())
         return {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}

@@ -9,7 +9,7 @@ IMAGE = "JACKGUARD_PICO_UF2"
 PEER = "JACKGUARD_PEER_MODBUS"
 
 _WHAT = {
-    IMAGE: "the Pico's MicroPython 1.25 image (a .uf2 file from micropython.org)",
+    IMAGE: "the Pico's MicroPython image, 1.25 or 1.27 (a .uf2 file from micropython.org)",
     PEER: "a checkout of micropython-modbus (the folder that holds umodbus/)",
 }
 

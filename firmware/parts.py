@@ -1,0 +1,122 @@
+"""Assembles what a configuration describes.
+
+This is the one place that imports inside functions: an axis loads only the parts that it has.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from jackguard.firmware.control.axis import Axis
+from jackguard.firmware.control.sequence import Sequence
+from jackguard.firmware.guards.fitted import Options
+from jackguard.firmware.guards.tracking import TrackingGuard
+from jackguard.firmware.interface.buttons import Buttons
+from jackguard.firmware.sensors.encoder import Encoder
+from jackguard.shared import driveblock, params, signals
+
+if TYPE_CHECKING:
+    from array import array
+
+    from jackguard.firmware.hal import Board, Drive
+    from jackguard.firmware.interface.commands import Commands
+    from jackguard.firmware.sensors.pins import Pins
+    from jackguard.firmware.sensors.position import PositionSource
+    from jackguard.firmware.storage.config_file import Config
+    from jackguard.firmware.storage.store import Store
+
+
+def make_axis(board: Board, pins: Pins, store: Store, config: Config) -> Axis:
+    p = config.p
+    axis_kind = Axis
+    sequence_kind = Sequence
+    if p[params.POSITION_KIND] == params.POSITION_NONE:
+        from jackguard.firmware.control.timed import TimedAxis
+
+        axis_kind = TimedAxis
+    if p[params.CONTACTORS]:
+        from jackguard.firmware.control.direct import DirectSequence
+
+        sequence_kind = DirectSequence
+    drive = open_drive(board, config.drive)
+    position = _position(board, pins, store, p)
+    axis = axis_kind(board, pins, store, p, drive, position, sequence_kind, _options(p, drive))
+    position.run = axis.sequence
+    return axis
+
+
+def make_panel(axis: Axis, commands: Commands) -> Buttons:
+    if axis.p[params.STATUS_OUTPUTS]:
+        from jackguard.firmware.interface.selector import Selector
+
+        return Selector(axis, commands)
+    return Buttons(axis, commands)
+
+
+def open_drive(board: Board, block: array[int]) -> Drive:
+    """The block must fit the board."""
+    if block[driveblock.KIND] == driveblock.KIND_TERMINAL:
+        from jackguard.firmware.drives.terminal import TerminalDrive
+
+        return TerminalDrive(board, block)
+    if block[driveblock.KIND] == driveblock.KIND_CONTACTOR:
+        from jackguard.firmware.drives.contactor import ContactorDrive
+
+        return ContactorDrive(board, block)
+    from jackguard.firmware.drives.engine import ModbusDrive
+
+    assert board.drive is not None
+    return ModbusDrive(board.drive, block)
+
+
+def _position(board: Board, pins: Pins, store: Store, p: array[int]) -> PositionSource:
+    kind = p[params.POSITION_KIND]
+    if kind == params.POSITION_PULSE:
+        from jackguard.firmware.sensors.pulse import PulseCounter
+
+        return PulseCounter(board, p, store.words)
+    if kind == params.POSITION_ANALOGUE:
+        from jackguard.firmware.sensors.drawwire import DrawWire
+
+        return DrawWire(board, p, store, pins)
+    if kind == params.POSITION_NONE:
+        from jackguard.firmware.sensors.estimate import Estimate
+
+        return Estimate(board, p, store.words, pins)
+    return Encoder(board, p, store.words)
+
+
+def _options(p: array[int], drive: Drive) -> Options:
+    options = Options()
+    kind = p[params.POSITION_KIND]
+    if not (kind or p[params.CONTACTORS]):
+        options.tracking = TrackingGuard
+    elif kind != params.POSITION_NONE:
+        from jackguard.firmware.guards.following import FollowingGuard
+
+        options.tracking = FollowingGuard
+    if p[params.INPUTS_USED] & signals.IN_CONTACTOR:
+        from jackguard.firmware.guards.contactor import ContactorGuard
+
+        options.contactors = ContactorGuard
+    if kind == params.POSITION_ANALOGUE:
+        from jackguard.firmware.guards.wire import WireGuard
+
+        options.wire = WireGuard
+    if p[params.ROTATION_UM]:
+        from jackguard.firmware.guards.coupling import CouplingGuard
+
+        options.coupling = CouplingGuard
+    if p[params.SENSOR_RAW]:
+        from jackguard.firmware.sensors.thermometer import Thermometer
+
+        options.thermometer = Thermometer
+    if p[params.GAP_SENSORS]:
+        from jackguard.firmware.sensors.gap import GapSensor
+
+        options.gap = GapSensor
+    if drive.torque_permille < 0 <= drive.current_ca:
+        from jackguard.firmware.sensors.slip import Slip
+
+        options.slip = Slip
+    return options
