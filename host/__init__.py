@@ -1,4 +1,4 @@
-"""The laptop tool, and the Python API beneath it (docs/api.md).
+"""The laptop tool, and the Python API beneath it (docs/reference/api.md).
 
 The API's modules load on first use, so that a command starts quickly.
 """

@@ -1,4 +1,4 @@
-# The long, seeded campaigns behind docs/reliability.md. Each writes its figures to build/.
+# The long, seeded campaigns behind docs/development/reliability.md. Each writes its figures to build/.
 CAMPAIGNS := single-faults power-cuts normal-cycles checked-axes long-life soak heat-range
 CAMPAIGNS += ordinary-life way-down double-faults
 .PHONY: campaign campaign-checked-machines docs-faults $(CAMPAIGNS:%=campaign-%)
@@ -13,4 +13,4 @@ $(CAMPAIGNS:%=campaign-%): campaign-%: $(READY)
 	$(BIN)/python -m jackguard.hil.campaigns.$(subst -,_,$*) $(ARGS)
 
 docs-faults: $(READY)
-	$(BIN)/python -m jackguard.hil.campaigns.single_faults.page docs/reliability.md
+	$(BIN)/python -m jackguard.hil.campaigns.single_faults.page docs/development/reliability.md

@@ -1,4 +1,4 @@
 .PHONY: drives-page
 
 drives-page: $(READY)
-	$(BIN)/python -m jackguard.host.drives.reference docs/drives.md
+	$(BIN)/python -m jackguard.host.drives.reference docs/reference/drives.md

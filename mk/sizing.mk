@@ -1,3 +1,3 @@
 .PHONY: docs-axis
 docs-axis: $(READY)
-	$(BIN)/python -m jackguard.host.axis.reference docs/axis-file.md
+	$(BIN)/python -m jackguard.host.axis.reference docs/reference/axis-file.md

@@ -1,8 +1,8 @@
 .PHONY: docs-registers fuzz-server fuzz-drive fuzz-flash noise bench-status
 
 docs-registers: $(READY)
-	$(BIN)/python -m jackguard.host.link.reference > docs/registers.md
-	$(BIN)/python -m jackguard.host.link.register_list > docs/registers.csv
+	$(BIN)/python -m jackguard.host.link.reference > docs/reference/registers.md
+	$(BIN)/python -m jackguard.host.link.register_list > docs/reference/registers.csv
 
 # Only these targets need atheris, which has no wheel for Windows.
 $(VENV)/atheris: $(READY)

@@ -267,7 +267,7 @@ class Story:
         return self._machine.position_mm <= self._plan.soft_low_mm + 2
 
     def come_down(self) -> None:
-        """As docs/recovery.md says: recover; if that moves nothing, reset, measure, or home."""
+        """As the manual says: recover; if that moves nothing, reset, measure, or home."""
         operator, machine = self._operator, self._machine
         for fault in filter(_MUST_WORK.fullmatch, self._present):
             self.bench.mend(fault)

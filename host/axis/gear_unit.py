@@ -18,7 +18,7 @@ from jackguard.host.catalogue.gears.rules import OilChange, Rule
 from jackguard.host.catalogue.gears.speed import at_speed, rated_torque_nm
 from jackguard.host.errors import BadInput
 
-# Our estimates, for what a maker does not print. docs/catalogues.md gives their grounds.
+# Our estimates, for what a maker does not print. docs/reference/catalogues.md gives their grounds.
 PEAK_FACTOR = 1.5
 STARTING_FRICTION = 3.0
 MASS_KG_PER_NM = 0.03

@@ -1,4 +1,4 @@
-"""Writes the tables of keys in docs/axis-file.md. `make docs-axis` runs it."""
+"""Writes the tables of keys in docs/reference/axis-file.md. `make docs-axis` runs it."""
 
 import json
 import sys

@@ -217,7 +217,7 @@ class BoardFile:
                     if alive is None
                     else f" on GPIO {alive}."
                 )
-                + " See docs/boards.md."
+                + " See docs/manual/boards.md."
             )
         if self.settings.inputs.closed_level == "high" and not self.chip.pulls_down:
             cautions.append(

@@ -1,4 +1,4 @@
-"""Prints docs/registers.md from the tables in shared/. Run it with `make docs-registers`."""
+"""Prints docs/reference/registers.md from the tables in shared/. Run `make docs-registers`."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -52,7 +52,7 @@ to rest.
 5. Read `outcome`: {codes.OUTCOME_ARRIVED} means that it arrived.
 
 A PLC that writes registers {r.COMMAND} to {r.TICKET} in every cycle needs no separate heartbeat \
-(but see the [warning about gateways](plc.md#behind-a-gateway)), \
+(but see the [warning about gateways](../manual/plc.md#behind-a-gateway)), \
 and starts the next move by changing the ticket. The board does not hear while it writes its \
 flash, which it does only at rest: repeat a request that gets no reply within 200 ms.
 
@@ -76,7 +76,7 @@ def render() -> str:
         f"Version {r.MAP_VERSION} of the map. The RS-485 port and the USB port serve the same "
         "registers with Modbus RTU functions 3, 4, 6, 8, 16, 23 and 43/14. The line defaults to "
         "19200 8E1, address 1; the board file and `jackguard line` set both. A program gives "
-        "commands with tickets, as below; a PLC may prefer the [control word](plc.md). "
+        "commands with tickets, as below; a PLC may prefer the [control word](../manual/plc.md). "
         "[registers.csv](registers.csv) lists the registers for a tag table.",
         cleandoc(r.__doc__ or "").removeprefix("The register map. "),
         _plc_move(),
@@ -95,7 +95,7 @@ def render() -> str:
         "means no harm to the others.",
         f"The staged configuration starts at holding register {r.CONFIG} and has up to "
         f"{config.MAX_BYTES // 2} registers. `jackguard config push` writes it. It needs "
-        "[access](access.md).",
+        "[access](../manual/access.md).",
         "## Input registers",
         f"One request may span registers 0 to {r.MIRRORED - 1}; the gaps read as 0. "
         "In an s16 register, "
@@ -121,7 +121,8 @@ def render() -> str:
         _table(eventlog.FIELDS, "offset", lambda byte: byte // 2),
         "### Record and traces",
         f"`jackguard backup` reads the whole record from input register {r.RECORD}, and "
-        f"`jackguard trace` the [fault traces](traces.md) from {r.TRACES}. Their layouts are in "
+        f"`jackguard trace` the [fault traces](../development/traces.md) "
+        f"from {r.TRACES}. Their layouts are in "
         "`shared/record.py` and `shared/trace.py`.",
         "## Exceptions",
         "| code | when |\n| --- | --- |\n"

@@ -1,4 +1,4 @@
-"""Prints docs/registers.csv, to import into a PLC's tag table. Run `make docs-registers`."""
+"""Prints docs/reference/registers.csv, to import into a PLC's tag table."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""docs/axis-file.md lists today's keys, and its examples work."""
+"""docs/reference/axis-file.md lists today's keys, and its examples work."""
 
 import re
 
@@ -6,7 +6,7 @@ from jackguard.host.axis import parse_axis, reference
 from jackguard.host.sizing.check import check_axis
 from support.axis_files import EXAMPLES
 
-PAGE = (EXAMPLES.parent / "docs" / "axis-file.md").read_text(encoding="utf-8")
+PAGE = (EXAMPLES.parent / "docs" / "reference/axis-file.md").read_text(encoding="utf-8")
 
 
 def test_the_key_tables_are_current():

@@ -1,4 +1,4 @@
-"""The commands of docs/first-axis.md run as printed, and answer as printed."""
+"""The commands of docs/manual/first-axis.md run as printed, and answer as printed."""
 
 import re
 import shlex
@@ -12,7 +12,7 @@ from jackguard.host import connect
 from jackguard.host.cli import cli
 from support.bench import running_sim
 
-PAGE = (Path(__file__).parents[2] / "docs/first-axis.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/manual/first-axis.md").read_text(encoding="utf-8")
 
 
 def steps():

@@ -6,7 +6,7 @@ import pytest
 from jackguard.host.drives.reference import current_page
 from support.drives import DriveLoop, block_of
 
-PAGE = (Path(__file__).parents[2] / "docs/drives.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/drives.md").read_text(encoding="utf-8")
 EXAMPLE = re.findall(r"```toml\n(version.*?)```", PAGE, re.DOTALL)[0]
 
 

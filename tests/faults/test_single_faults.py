@@ -66,7 +66,9 @@ def test_final_limits_close_the_gap_of_a_dead_switch_with_the_position_unknown()
 
 
 def test_the_reliability_page_lists_every_fault():
-    page = (Path(__file__).parents[2] / "docs" / "reliability.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "development/reliability.md").read_text(
+        encoding="utf-8"
+    )
     assert current_page(page) == page, "run `make docs-faults`"
 
 

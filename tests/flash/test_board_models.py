@@ -42,7 +42,7 @@ def test_the_sheet_and_its_drawing_show_the_board_file_s_terminals(name):
         for key, pin, _ in pin_uses(board.settings)
         if key.startswith(("inputs", "encoder", "outputs"))
     }
-    page = (DOCS / f"{name}.md").read_text("utf-8")
+    page = (DOCS / f"manual/{name}.md").read_text("utf-8")
     assert {key: at for at, key in re.findall(r"^\| (\w+) \| `(.*?)`", page, re.M)} == wired
     drawing = (DOCS / "images" / f"{name}.svg").read_text("utf-8")
     assert set(re.findall(r">((?:DI|DO|CH)\d)", drawing)) == set(wired.values())

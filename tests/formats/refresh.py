@@ -8,7 +8,9 @@ from formats import offered, stored
 def main():
     now = offered.offered()
     if problems := offered.broken(offered.recorded(), now):
-        sys.exit("\n".join([*problems, "Nothing was written. See docs/compatibility.md."]))
+        sys.exit(
+            "\n".join([*problems, "Nothing was written. See docs/development/compatibility.md."])
+        )
     offered.SNAPSHOT.write_bytes("".join(f"{line}\n" for line in sorted(now)).encode())
     for name in stored.FORMATS:
         folder = stored.todays_specimen(name)

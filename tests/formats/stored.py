@@ -94,7 +94,7 @@ def _read_axis(path):
 
 def _write_catalogue(folder):
     """The example of the manual."""
-    page = (ROOT / "docs" / "catalogues.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference/catalogues.md").read_text(encoding="utf-8")
     (folder / "own.toml").write_bytes(
         re.search(r"```toml\n(version.*?)```", page, re.S)[1].encode()
     )

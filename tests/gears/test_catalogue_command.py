@@ -16,7 +16,7 @@ from jackguard.host.drives import load_profile
 from jackguard.host.sizing import parts
 
 LIBRARY = Library()
-MANUAL = Path(__file__).parents[2] / "docs" / "catalogues.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference/catalogues.md"
 OWN = re.search(r"```toml\n(version = 1.*?)```", MANUAL.read_text(encoding="utf-8"), re.S)[1]
 
 

@@ -7,7 +7,9 @@ from jackguard.host.axis import parse_axis
 from jackguard.host.errors import BadInput
 from jackguard.host.sizing.check import check_axis
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "catalogues.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "reference/catalogues.md").read_text(
+    encoding="utf-8"
+)
 BY_CODE, BY_NAMEPLATE = re.findall(r"```toml\n(\[gear_unit\].*?)```", MANUAL, re.S)
 AXIS = """
 name = "geared"

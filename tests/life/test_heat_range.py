@@ -1,4 +1,4 @@
-"""80 °C against jacks that are worse than the model, as docs/reliability.md states it."""
+"""80 °C against jacks that are worse than the model, as the reliability page states it."""
 
 import pytest
 

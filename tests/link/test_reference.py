@@ -10,12 +10,12 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_the_register_page_is_current():
-    page = (DOCS / "registers.md").read_text(encoding="utf-8")
+    page = (DOCS / "reference/registers.md").read_text(encoding="utf-8")
     assert page == render(), "run `make docs-registers`"
 
 
 def test_the_register_list_is_current():
-    text = (DOCS / "registers.csv").read_text(encoding="utf-8-sig")
+    text = (DOCS / "reference/registers.csv").read_text(encoding="utf-8-sig")
     assert text == register_list.render(), "run `make docs-registers`"
     rows = {row["name"]: list(row.values())[:7] for row in csv.DictReader(text.splitlines())}
     assert rows["position_um"] == ["input", "2", "30003", "102", "", "position_um", "s32"]
@@ -23,7 +23,7 @@ def test_the_register_list_is_current():
 
 
 def test_the_api_page_names_all_that_is_exported():
-    named = set(re.findall(r"\w+", (DOCS / "api.md").read_text(encoding="utf-8")))
+    named = set(re.findall(r"\w+", (DOCS / "reference/api.md").read_text(encoding="utf-8")))
     methods = {name for name in vars(jackguard.host.Client) if not name.startswith("_")}
     exported = {getattr(jackguard.host, name).__name__ for name in jackguard.host.__all__}
     assert (methods | exported) - named == set()

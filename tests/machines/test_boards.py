@@ -19,7 +19,9 @@ BARE = {"wear": {"sensor": "none"}}
 
 
 def with_contactors(name):
-    text = re.search(r"```toml\n(.*?)```", (DOCS / f"{name}.md").read_text("utf-8"), re.DOTALL)[1]
+    text = re.search(
+        r"```toml\n(.*?)```", (DOCS / f"manual/{name}.md").read_text("utf-8"), re.DOTALL
+    )[1]
     return parse_board(text, name)
 
 

@@ -182,7 +182,7 @@ def test_the_board_keeps_the_jack_within_its_rated_power():
 
 
 def test_the_manuals_example_passes():
-    page = (EXAMPLES.parent / "docs" / "other-makers.md").read_text(encoding="utf-8")
+    page = (EXAMPLES.parent / "docs" / "reference/other-makers.md").read_text(encoding="utf-8")
     axis = parse_axis(page.split("```toml")[1].split("```")[0], "manual.toml")
     assert (check_axis(axis).failures, axis.screw.code) == ([], "ACME1x0.25")
     assert axis.jack.max_temperature_c == pytest.approx(93.33, abs=0.01)
