@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import micropython
 
-from jackguard.firmware.ports import frames
+from jackguard.firmware.ports.frames import lend
 
 if TYPE_CHECKING:
     from jackguard.firmware.controller import Controller
@@ -38,7 +38,7 @@ def run(board: "RealBoard") -> None:
             controller.step()
             if board.moving != moving:
                 moving = board.moving
-                frames.lend(moving)
+                lend(moving)
             if starts and (board.ticks_ms() - started_ms) & 0x3FFFFFFF > _SETTLED_MS:
                 starts = 0
                 board.set_failed_starts(0)

@@ -32,7 +32,7 @@ class Strip(ast.NodeTransformer):
         return ast.Name(kind, ast.Load()) if kind else None
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.FunctionDef:
-        marks = [_name(mark) for mark in node.decorator_list if _name(mark) in _MARKS]
+        marks = {_name(mark): mark for mark in node.decorator_list if _name(mark) in _MARKS}
         node.decorator_list = [mark for mark in node.decorator_list if _name(mark) not in _MARKS]
         outer, self._in_viper = self._in_viper, self._emitter and "viper" in marks
         node.returns = self._viper_type(node.returns)
@@ -41,9 +41,9 @@ class Strip(ast.NodeTransformer):
         if self._emitter:
             # The compiler knows these by name; nothing is imported.
             module = ast.Name("micropython", ast.Load())
-            for mark in marks:
-                decorator = ast.Attribute(module, mark, ast.Load())
-                node.decorator_list.append(ast.copy_location(decorator, node))
+            for name, mark in marks.items():
+                decorator = ast.Attribute(module, name, ast.Load())
+                node.decorator_list.append(ast.copy_location(decorator, mark))
         return node
 
     def visit_arguments(self, node: ast.arguments) -> ast.AST:
