@@ -153,8 +153,8 @@ def machine_spec(axis: Axis) -> MachineSpec:
         forced_fan=file.motor.forced_fan,
         phases_swapped=file.drive.invert,
         brake_torque_nm=motor.brake_torque_nm,
-        brake_open_s=file.motor.brake_open_ms / 1000,
-        brake_close_s=file.motor.brake_close_ms / 1000,
+        brake_open_s=axis.brake_open_ms / 1000,
+        brake_close_s=axis.brake_close_ms / 1000,
         ambient_c=axis.ambient_c,
         housing=_housing(axis),
         nut=_nut(axis) if jack.rotating else None,
@@ -201,6 +201,8 @@ def _drive(axis: Axis) -> drives.Drive:
         rated_torque_nm=motor.rated_torque_nm,
         described=profile.model_dump(),
     )
+    drive.start_delay_s = (axis.measured.start_delay_ms or 0) / 1000
+    drive.min_hz = axis.measured.min_hz or 0.0
     if line:
         drive.baud = settings.baud or line.baud
         drive.parity = (settings.parity or line.parity)[0].upper()

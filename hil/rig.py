@@ -79,7 +79,7 @@ class Rig:
     def encoder(self) -> int:
         if self.machine.spec.position_sensor in ("analogue", "none"):
             return 0
-        return self.machine.encoder.count(self.machine.shake()) & 0xFFFFFF
+        return self.machine.encoder.count(self.machine.play_counts()) & 0xFFFFFF
 
     def pulses(self) -> int:
         return self.machine.encoder.edges() & 0xFFFFFF

@@ -321,6 +321,36 @@ JACKS = _add(
     143, "jacks", "for the host: the number of jacks; 0 if not known", low=0, high=16, default=0
 )
 
+# What differs from machine to machine. Each is generous until `commission` has measured it
+NOISE_UM = _add(157, "noise_um", "the most that the shaft rocks at rest", high=100_000, default=0)
+LEAST_UM_S = _add(
+    158, "least_um_s", "the drive may run so fast when it is told less", high=_SPEED, default=0
+)
+DELAY_MS = _add(159, "delay_ms", "the drive's start delay", high=3000, default=0)
+BREAKAWAY_MS = _add(
+    160, "breakaway_ms", "the shaft may turn so much later than it should", high=5000, default=300
+)
+BREAKAWAY_PERMILLE = _add(
+    161, "breakaway_permille", "motor torque that surely starts the load", high=4000, default=0
+)
+CREEP_SHARE = _add(
+    162,
+    "creep_share",
+    "the most that the drive may read for the axis file's load at creep speed",
+    high=MAX_SHARE,
+    default=0,
+)
+HYSTERESIS_UM = _add(
+    163, "hysteresis_um", "a limit switch may let go so much later", high=100_000, default=0
+)
+LOOSE_PERMILLE = _add(
+    164,
+    "loose_permille",
+    "motor torque too low to turn the jack; 0 if the drive cannot show that",
+    high=1000,
+    default=0,
+)
+
 COUNT = len(PARAMETERS)
 DEFAULTS = tuple(entry.default for entry in PARAMETERS)[FIRST_COUNT:]
 LOWEST = tuple(entry.low for entry in PARAMETERS)

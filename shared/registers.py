@@ -12,7 +12,7 @@ and never offers it, so that request cannot start the axis, however many power c
 from jackguard.shared.table import Table
 
 MAP_VERSION = 1
-FIRMWARE_VERSION = 200  # major * 10000 + minor * 100 + patch
+FIRMWARE_VERSION = 300  # major * 10000 + minor * 100 + patch
 MAGIC_JG = 0x4A47
 NO_VALUE = 0x8000  # in an s16 register: not fitted, or not known
 

@@ -41,7 +41,7 @@ def move_ms(p: "array[int]", distance_um: int, speed_um_s: int) -> int:
     slip_um_s = p[params.SLIP_UM_S]
     creep_um_s = p[params.CREEP_UM_S]
     creeping_ms = needed_ms(covered_um(creep_um_s, CREEP_MS), creep_um_s - slip_um_s)
-    starting_ms = START_MS + p[params.BRAKE_OPEN_MS] + p[params.LAG_MS]
+    starting_ms = START_MS + p[params.DELAY_MS] + p[params.BRAKE_OPEN_MS] + p[params.LAG_MS]
     running_ms = needed_ms(distance_um, speed_um_s - slip_um_s) + _ramp_ms(p, speed_um_s)
     return starting_ms + running_ms + creeping_ms + stopping_ms(p, creep_um_s)
 

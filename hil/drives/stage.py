@@ -52,6 +52,8 @@ class Drive:
     boost: float | None = None  # under V/f, the share of the rated voltage at 0 Hz. None: vector
     current_limit = 1.5
     torque_limit = math.inf
+    start_delay_s = 0.0  # from the run command to the first output
+    min_hz = 0.0  # a lower setpoint gives this frequency
 
     # Its state; a power cycle clears it.
     frequency_hz: float  # at the output; negative in reverse
@@ -121,7 +123,9 @@ class Drive:
             if self.times_out_at_rest:
                 self._watch_master(dt_s)
             torque_nm = current_a = 0.0
-        if self.energised or (self._run and enabled and not self.fault):
+        told = self._run and enabled and not self.fault
+        self._told_s = self._told_s + dt_s if told else 0.0
+        if self.energised or self._told_s > self.start_delay_s:
             self._ramp(dt_s)
         if not self.frozen_feedback:
             self._shown_hz = self.frequency_hz
@@ -155,7 +159,7 @@ class Drive:
         self._reverse = False
         self._setpoint_hz = 0.0
         self._shown_hz = self._shown_a = self._shown_nm = 0.0
-        self._stalled_s = self._overload_s = 0.0
+        self._stalled_s = self._overload_s = self._told_s = 0.0
         self._silent_s: float | None = None  # None until a master has spoken
 
     def _enable_changed(self) -> None:
@@ -168,7 +172,7 @@ class Drive:
 
     def _ramp(self, dt_s: float) -> None:
         max_hz = self.setup.max_hz
-        target_hz = self._setpoint_hz * self.setpoint_scale if self._run else 0.0
+        target_hz = max(self._setpoint_hz * self.setpoint_scale, self.min_hz) if self._run else 0.0
         if self.runs_away or target_hz > max_hz:
             target_hz = max_hz
         if self._reverse:

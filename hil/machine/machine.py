@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import replace
 
-from jackguard.hil.machine import analogue, supply, train
+from jackguard.hil.machine import analogue, friction, supply, train
 from jackguard.hil.machine.contacts import Contacts, Panel
 from jackguard.hil.machine.drawwire import DrawWire
 from jackguard.hil.machine.encoder import Encoder
@@ -52,6 +52,7 @@ class Machine:
         self.converter = analogue.Converter(spec, rng)
         self.judge = Judge(self.position_mm, self.heat)
         self.trace: Trace | None = None
+        self.run_s = 0.0  # in motion, since it was new
 
         self.vibration = 0.0  # 1 shakes the encoder by a count each way
         self.jammed = False
@@ -207,6 +208,15 @@ class Machine:
     def shake(self) -> float:
         return self.vibration and self.vibration * math.sin(math.tau * VIBRATION_HZ * self.t_s)
 
+    def play_counts(self) -> float:
+        """What the encoder sees beyond the train's own motion."""
+        spec = self.spec
+        degrees = spec.twist_degrees * self.torque_nm / spec.rated_torque_nm
+        if spec.rocking_degrees:
+            degrees += spec.rocking_degrees * math.sin(math.tau * VIBRATION_HZ * self.t_s)
+        sign = -1 if spec.encoder_swapped else 1
+        return self.shake() + degrees * sign * self.encoder.gain * spec.encoder_pulses / 90
+
     def analogue(self, channel: int) -> int:
         spec = self.spec
         steps = None
@@ -237,8 +247,17 @@ class Machine:
             factor += MISALIGNED_FRICTION * (self.position_mm / spec.stroke_mm) ** 2
         self._weight_nm = jacks * train.weight_nm(spec, load_n)
         self._drag_nm = jacks * train.weight_nm(spec, drag_n)
-        self._up = train.losses(spec, load_n + drag_n, jacks, 1, factor)
-        self._down = train.losses(spec, load_n - drag_n, jacks, -1, factor)
+        self._greased_c = self.heat.housing_c
+        efficiency, idle_nm = friction.running(spec, self._greased_c, self.run_s)
+
+        def both_ways(worm: float) -> tuple[train.Losses, train.Losses]:
+            return (
+                train.losses(spec, load_n + drag_n, jacks, 1, factor, (worm, idle_nm)),
+                train.losses(spec, load_n - drag_n, jacks, -1, factor, (worm, idle_nm)),
+            )
+
+        self._up, self._down = both_ways(efficiency)
+        self._resting = both_ways(efficiency * (1 - spec.rest_loss)) if spec.rest_loss else None
         locks = self._down.screw_nm >= train.weight_nm(spec, abs(load_n))
         self._play_mm = spec.worm_play_mm if locks else 0.0
 
@@ -299,6 +318,9 @@ class Machine:
         driving_nm = stalled_nm - self._weight_nm
         up = before > 0 if before else driving_nm > 0
         losses = self._up if up else self._down
+        if self._resting:
+            slow = friction.slowness(self.motor_rpm / self.spec.motor_revs_per_input_rev)
+            losses = losses.toward(self._resting[not up], slow)
         holding_nm += self._drag_nm
         if not before and abs(driving_nm) <= holding_nm + losses.total_nm * self.spec.breakaway:
             return 0.0, 0.0, losses
@@ -374,8 +396,12 @@ class Machine:
                 self.nut_wear_mm[jack] += worn_mm * WEAR_SHARES[jack]
         if self._worm_j or self._current_a2s:
             self.judge.see_heat(self.heat)
-        if not self.speed_rad_s:
+        if self.speed_rad_s:
+            self.run_s += dt_s
+        else:
             self.force_n = self._standing_n
+        if spec.cold_loss and abs(self.heat.housing_c - self._greased_c) > 1:
+            self._friction()
         self._cell_n += (self.force_n - self._cell_n) * dt_s / (dt_s + LOAD_CELL_LAG_S)
         self._switches.monitor(self.heat.motor_c, self.nut_wear_mm)
         self._slow_s = self._screw_j = self._worm_j = self._gear_j = 0.0

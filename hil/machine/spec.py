@@ -51,6 +51,13 @@ class MachineSpec:
     friction: float = 1.0  # factor on every loss that goes with the load
     breakaway: float = 1.15  # static over sliding friction
     idle_torque_nm: float  # at each jack's input
+    # Shares of the worm's efficiency that are lost: at rest, at 0 °C, and while it is new.
+    rest_loss: float = 0.0
+    cold_loss: float = 0.0
+    new_loss: float = 0.0
+    cold_idle: float = 0.0  # so much more idle torque at 0 °C
+    twist_degrees: float = 0.0  # of the motor's shaft against the train, at its rated torque
+    rocking_degrees: float = 0.0  # the shaft swings so far each way, also at rest
     inertia_kgm2: float  # at the motor shaft
     worm_play_mm: float  # travel lost when a self-locking screw reverses
 

@@ -14,6 +14,15 @@ class Losses(NamedTuple):
     worm_nm: float  # of one jack, idle torque included
     gear_nm: float
 
+    def toward(self, other: "Losses", share: float) -> "Losses":
+        total, screw, worm, gear = self
+        return Losses(
+            total + share * (other.total_nm - total),
+            screw,
+            worm + share * (other.worm_nm - worm),
+            gear + share * (other.gear_nm - gear),
+        )
+
 
 def weight_nm(spec: MachineSpec, load_n: float) -> float:
     """The torque that one jack's load would put on the motor shaft without friction."""
@@ -21,18 +30,26 @@ def weight_nm(spec: MachineSpec, load_n: float) -> float:
 
 
 def losses(
-    spec: MachineSpec, load_n: float, jacks: int, direction: int, screw_friction: float
+    spec: MachineSpec,
+    load_n: float,
+    jacks: int,
+    direction: int,
+    screw_friction: float,
+    jack: tuple[float, float] | None = None,
 ) -> Losses:
     """Follow the power from the load back to the motor. A stage that the load drives has the
-    efficiency 2 - 1/η, so below η = 0.5 it takes power from both sides: it locks by itself."""
+    efficiency 2 - 1/η, so below η = 0.5 it takes power from both sides: it locks by itself.
+
+    `jack` holds the worm's efficiency and the idle torque, if they are not the catalogue's.
+    """
+    worm_efficiency, idle_nm = jack or (spec.worm_efficiency, spec.idle_torque_nm)
 
     def loss(output_nm: float, efficiency: float, factor: float = 1.0) -> float:
         return abs(output_nm) * (1 / efficiency - 1) * spec.friction * factor
 
     lifted = direction * weight_nm(spec, load_n)
     screw = loss(lifted, spec.screw_efficiency, screw_friction)
-    worm = loss(lifted + screw, spec.worm_efficiency)
-    worm += spec.idle_torque_nm / spec.motor_revs_per_input_rev
+    worm = loss(lifted + screw, worm_efficiency) + idle_nm / spec.motor_revs_per_input_rev
     inputs = jacks * (lifted + screw + worm)
     shafts = loss(inputs, spec.shafts_efficiency)
     gear = loss(inputs + shafts, spec.gear_efficiency)

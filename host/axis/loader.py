@@ -10,6 +10,7 @@ from jackguard.host.axis.lookup import look_up
 from jackguard.host.axis.motor import Motor, resolve_motor
 from jackguard.host.axis.screw import Screw
 from jackguard.host.axis.sections import AxisFile
+from jackguard.host.axis.settings import MeasuredSettings
 from jackguard.host.axis.train import Train, resolve_line
 from jackguard.host.catalogue import Catalogue
 from jackguard.host.catalogue.gears import entries
@@ -19,6 +20,7 @@ from jackguard.host.text import read_text
 from jackguard.host.tomlfile import check_version, parse_toml, validate
 
 FORMAT_VERSION = 1
+_UNMEASURED = MeasuredSettings()
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,18 @@ class Axis:
         return self.opposed(not up)
 
     @property
+    def measured(self) -> MeasuredSettings:
+        return self.file.measured or _UNMEASURED
+
+    @property
+    def brake_open_ms(self) -> int:
+        return _brake_ms(self.file.motor.brake_open_ms, self.measured.brake_open_ms)
+
+    @property
+    def brake_close_ms(self) -> int:
+        return _brake_ms(self.file.motor.brake_close_ms, self.measured.brake_close_ms)
+
+    @property
     def cell_range_kn(self) -> float:
         return self.file.load.cell_range_kn or self.jack.rated_kn
 
@@ -111,6 +125,11 @@ class Axis:
     @property
     def ambient_c(self) -> float:
         return self.file.site.ambient_c
+
+
+def _brake_ms(stated_ms: int, measured_ms: int | None) -> int:
+    """Every margin allows for a brake that takes 30 % longer than the axis file says."""
+    return measured_ms if measured_ms and measured_ms > 1.3 * stated_ms else stated_ms
 
 
 def _top_rpm(train: Train) -> float:

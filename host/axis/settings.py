@@ -265,6 +265,44 @@ class LimitSettings(Section):
     )
 
 
+class MeasuredSettings(Section):
+    """What `commission` finds on one machine. The protections allow more until it has."""
+
+    start_delay_ms: int | None = Field(
+        default=None, ge=0, le=2000, description="From the run command to the drive's first output"
+    )
+    min_hz: float | None = Field(
+        default=None,
+        ge=0,
+        le=15,
+        description="The drive's least frequency; 0 if it lies below creep speed",
+    )
+    brake_open_ms: int | None = Field(
+        default=None, ge=0, le=1000, description="From the brake output to a turning shaft"
+    )
+    brake_close_ms: int | None = Field(
+        default=None, ge=0, le=500, description="From the brake output to braking torque"
+    )
+    idle_percent: float | None = Field(
+        default=None, ge=0, le=400, description="Least motor torque in a run with no load"
+    )
+    running_percent: float | None = Field(
+        default=None, ge=0, le=400, description="Motor torque at top speed, for `load.force_kn`"
+    )
+    creep_percent: float | None = Field(
+        default=None, ge=0, le=400, description="The same at creep speed"
+    )
+    breakaway_percent: float | None = Field(
+        default=None, ge=0, le=400, description="The same as the load begins to move"
+    )
+    hysteresis_mm: float | None = Field(
+        default=None, ge=0, le=50, description="How much later a limit switch lets go than it trips"
+    )
+    noise_mm: float | None = Field(
+        default=None, ge=0, le=50, description="How far the position moves to and fro at rest"
+    )
+
+
 class InputSettings(Section):
     lower_switch: Contact = Field(default="normally-closed", description="Lower limit switch")
     upper_switch: Contact = Field(default="normally-closed", description="Upper limit switch")
@@ -327,3 +365,4 @@ class Settings(Section):
     plc: PlcSettings = PlcSettings()
     modbus: ModbusSettings = ModbusSettings()
     service: ServiceSettings = ServiceSettings()
+    measured: MeasuredSettings | None = None

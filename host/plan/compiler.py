@@ -7,6 +7,7 @@ from jackguard.host.axis import Axis
 from jackguard.host.drives import compile_drive
 from jackguard.host.errors import Refused
 from jackguard.host.plan import (
+    allowances,
     image,
     limit_params,
     machine_params,
@@ -15,7 +16,7 @@ from jackguard.host.plan import (
     signal_params,
 )
 from jackguard.host.plan.travel import travel_plan
-from jackguard.shared import params, validate
+from jackguard.shared import driveblock, params, validate
 
 
 def compile_params(axis: Axis) -> list[int]:
@@ -27,6 +28,7 @@ def compile_params(axis: Axis) -> list[int]:
         **motion_params.travel(axis, plan),
         **motion_params.speeds(axis, plan),
         **machine_params.machine(axis, plan),
+        **allowances.allowances(axis, plan),
         **limit_params.duty(axis),
         **overload.load_params(axis),
         **limit_params.heat(axis),
@@ -55,4 +57,6 @@ def compile_axis(axis: Axis, folder: Path | None = None) -> bytes:
         motor_rated_torque_nm=axis.motor.rated_torque_nm,
         folder=folder or axis.folder,
     )
+    start_ms = allowances.start_ms(axis, drive[driveblock.START_MS])
+    drive[driveblock.START_MS] = min(start_ms, driveblock.MOST_WAIT_MS)
     return image.pack(image.Image(axis.name, compile_params(axis), drive, axis.text))

@@ -8,7 +8,8 @@ import construct as c
 from jackguard.host.errors import BadInput, Refused
 from jackguard.shared import config, driveblock, params
 
-_COUNTS_PARAMETERS = 200  # the first firmware that takes a block of any length up to its own
+# How many parameters each released firmware takes, by the first version that takes more.
+_RELEASED_COUNTS = {200: params.FIRST_COUNT, 300: 157}
 
 _BODY = c.Struct(
     "version" / c.Int16ub,
@@ -78,16 +79,19 @@ def unpack(data: bytes) -> Image:
 
 def for_firmware(data: bytes, firmware: int) -> bytes:
     """The configuration as a board with this firmware takes it."""
-    if firmware >= _COUNTS_PARAMETERS:
+    count = next((n for newer, n in _RELEASED_COUNTS.items() if firmware < newer), None)
+    if count is None:
         return data
     image = unpack(data)
-    for number, value in list(enumerate(image.params))[params.FIRST_COUNT :]:
+    for number, value in list(enumerate(image.params))[count:]:
         entry = params.PARAMETERS[number]
         if entry.essential and value != entry.default:
             raise Refused(
                 f"the board's firmware is too old for this axis: it lacks {entry.name} "
                 f"({entry.meaning}). Run `jackguard flash`, then send it again."
             )
+    if count > params.FIRST_COUNT:
+        return pack(replace(image, params=image.params[:count]))
     drive = image.drive[: driveblock.FIRST_WORDS]
     gap_ms = image.drive[driveblock.GAP_MS] if drive != image.drive else 0
     if gap_ms > driveblock.USUAL_GAP_MS or drive[:1] == [driveblock.WIDER_FORMAT]:

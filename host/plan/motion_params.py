@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from jackguard.host.axis import Axis
-from jackguard.host.plan import sensing, stopping
+from jackguard.host.plan import allowances, sensing, stopping
 from jackguard.host.plan.travel import LEAST_TOLERANCE_MM, TravelPlan, loaded_slip_hz
 from jackguard.host.plan.units import um
 from jackguard.shared import params
@@ -41,6 +41,7 @@ def travel(axis: Axis, plan: TravelPlan) -> dict[int, int]:
     coarse = axis.on_mains or file.encoder.kind != "incremental"
     # With no sensor, the board can hold only its own estimate against the target.
     tolerance_mm = plan.tolerance_mm if plan.count_mm else LEAST_TOLERANCE_MM
+    drift_mm = max(0.3, 5 * plan.count_mm, 0 if coarse else 3 * tolerance_mm)
     return {
         params.STROKE_UM: um(axis.stroke_mm),
         params.SAFETY_UM: um(plan.safety_distance_mm),
@@ -52,7 +53,7 @@ def travel(axis: Axis, plan: TravelPlan) -> dict[int, int]:
         params.OVERRUN_UM: min(um(_overrun_mm(plan)), um(plan.overrun_room_mm) - 1),
         params.OUTPUTS_EXPIRE: int(file.limits.outputs_expire),
         params.TOLERANCE_UM: um(tolerance_mm),
-        params.DRIFT_UM: um(max(0.3, 5 * plan.count_mm, 0 if coarse else 3 * tolerance_mm)),
+        params.DRIFT_UM: um(max(drift_mm, 2 * allowances.noise_mm(axis))),
         params.SCALE_UM: scale_um,
         params.SCALE_COUNTS: scale_counts,
         params.ENCODER_SIGN: -1 if file.encoder.invert else 1,
@@ -98,8 +99,8 @@ def speeds(axis: Axis, plan: TravelPlan) -> dict[int, int]:
         params.RAMP_UM_S2: round(50 * um_s_per_hz / file.motion.ramp_s),
         params.CHZ_Q15: round(32768 * 100 / um_s_per_hz),
         params.LAG_MS: _MAINS_LAG_MS if axis.on_mains else file.drive.lag_ms,
-        params.BRAKE_OPEN_MS: file.motor.brake_open_ms if braked else 0,
-        params.BRAKE_CLOSE_MS: file.motor.brake_close_ms if braked else 0,
+        params.BRAKE_OPEN_MS: axis.brake_open_ms if braked else 0,
+        params.BRAKE_CLOSE_MS: axis.brake_close_ms if braked else 0,
         params.BRAKE_TEST_UM_S: min(round(_brake_test_hz(axis) * um_s_per_hz), creep_um_s),
         params.SETTLE_MS: longest_stop_ms(plan.creep_hz) + math.ceil(1000 * watching_s),
         params.TRIP_MS: longest_stop_ms(plan.top_hz),

@@ -21,6 +21,13 @@ _DRIVE_TRIPS = 1.25
 _CELL_TRIPS = 1.1
 _CELL_END = 0.99  # of its range: an amplifier that saturates would never show more
 _MORE_FRICTION = 1.3  # than the catalogue's, in every stage of a sound machine
+_NEW_AND_COLD = 0.88 * 0.92  # what is left of a worm's efficiency (SEW; Tsubaki)
+_SLOW_WORM = 2.2  # times its friction at speed, at creep speed (Shigley, equation 15-38)
+_MEASURED_MARGIN = 1.15  # on a measured torque, for cold grease
+_BREAKAWAY = 1.6  # times the torque at creep speed
+_STALLED = 0.9  # of its rated torque; a motor that gives more is not short of flux
+_LOOSE = 0.35  # of the idle torque; less shows that the motor turns alone
+_LEAST_LOOSE = 0.01  # of the rated torque
 _CLEARANCE = 1.04  # between such a machine's reading and a trip
 # Shares of the motor's rated torque.
 _READING_ERROR = 0.03
@@ -77,20 +84,58 @@ def _lowering_share(axis: Axis) -> float:
     return min(1.0, 2 * lowering_nm / (train.motor_torque_nm(rated_n) - idle_nm))
 
 
-def _least_trip_n(axis: Axis, reverse: bool = False) -> float:
+def _measured_nm(axis: Axis, percent: float) -> float:
+    return axis.motor.rated_torque_nm * percent / 100
+
+
+def _sound_factor(axis: Axis, creeping: bool) -> float:
+    """The most torque that a sound machine takes for its load, over the catalogue's."""
+    factor = _friction_factor(axis)
+    slow = 1 + (_SLOW_WORM - 1) * (1 - axis.jack.efficiency) if creeping else 1
+    return max(_CLEARANCE * factor * slow, math.sqrt(factor) / _NEW_AND_COLD)
+
+
+def _least_trip_n(axis: Axis, reverse: bool = False, creeping: bool = False) -> float:
     """The lightest load that the drive can tell from the working load on a sound, cold machine."""
     motor, idle_nm = axis.motor, axis.train.motor_torque_nm(0)
     rated_nm = motor.rated_torque_nm
-    load_nm = axis.train.motor_torque_nm(lifting_force_n(axis)) - idle_nm
-    load_nm *= _lowering_share(axis) if reverse else 1
-    sound_nm = idle_nm + _CLEARANCE * _friction_factor(axis) * load_nm
-    sound_nm += max(idle_nm, _READING_ERROR * rated_nm)  # cold grease doubles the idle torque
+    cold_nm = max(idle_nm, _READING_ERROR * rated_nm)  # cold grease doubles the idle torque
+    percent = axis.measured.creep_percent if creeping else axis.measured.running_percent
+    if percent is None or (reverse and axis.file.load.opposes != "both"):
+        load_nm = axis.train.motor_torque_nm(lifting_force_n(axis)) - idle_nm
+        load_nm *= _lowering_share(axis) if reverse else 1
+        sound_nm = idle_nm + _sound_factor(axis, creeping) * load_nm + cold_nm
+    else:
+        sound_nm = _MEASURED_MARGIN * _measured_nm(axis, percent) + cold_nm
     step_a = _current_step_a(axis)
     if step_a is None:
         return _load_n(axis, max(sound_nm, _LEAST_BY_TORQUE * rated_nm))
     unknown_a = _NO_LOAD_ERROR * motor.no_load_current_a * ("no_load_current_a" in motor.estimates)
     read_nm = _by_current_nm(axis, sound_nm, max(step_a / 2, unknown_a))
     return _load_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))
+
+
+def _breakaway_nm(axis: Axis) -> float:
+    """A motor that stands with less than this may be too weak, and not blocked."""
+    measured, rated_nm = axis.measured, axis.motor.rated_torque_nm
+    creep_nm = _friction_factor(axis) * axis.train.motor_torque_nm(axis.load_n)
+    if measured.creep_percent is not None:
+        creep_nm = _measured_nm(axis, measured.creep_percent)
+    start_nm = _MEASURED_MARGIN * _measured_nm(axis, measured.breakaway_percent or 0)
+    return min(max(_BREAKAWAY * creep_nm, start_nm) + rated_nm / 10, _STALLED * rated_nm)
+
+
+def _loose_nm(axis: Axis) -> float:
+    """0 unless a sound jack always takes a torque that the drive can tell from none."""
+    profile = load_profile(axis.file.drive.profile, axis.folder)
+    pulls = not axis.train.self_locking and axis.file.load.opposes != "up"
+    if axis.count > 1 or pulls or not profile.reports_torque:
+        return 0.0
+    idle_nm = axis.train.motor_torque_nm(0)
+    if axis.measured.idle_percent is not None:
+        idle_nm = min(idle_nm, _measured_nm(axis, axis.measured.idle_percent))
+    shows = _LOOSE * idle_nm >= _LEAST_LOOSE * axis.motor.rated_torque_nm
+    return _LOOSE * idle_nm * shows
 
 
 def _by_current_nm(axis: Axis, torque_nm: float, error_a: float) -> float:
@@ -213,4 +258,7 @@ def load_params(axis: Axis) -> dict[int, int]:
         params.BUCKLING_SHARE: share(axis, extended_n) if axis.compressed else 0,
         params.READING_SHARE: share(axis, _highest_reading_n(axis)),
         params.JACKS: axis.count,
+        params.BREAKAWAY_PERMILLE: permille(_breakaway_nm(axis)),
+        params.CREEP_SHARE: share(axis, _least_trip_n(axis, creeping=True)),
+        params.LOOSE_PERMILLE: permille(_loose_nm(axis)),
     }

@@ -48,7 +48,7 @@ def start_mm(axis: Axis, hz: float) -> float:
     """The most that the motor falls behind its command in a start."""
     late_s = run_up_s(axis) / 2 if axis.on_mains else axis.file.drive.lag_ms / 1000
     if axis.motor.has_brake:
-        late_s += 0.3 * axis.file.motor.brake_open_ms / 1000
+        late_s += 0.3 * axis.brake_open_ms / 1000
     return hz * stopping.mm_s_per_hz(axis) * (late_s + _START_S)
 
 

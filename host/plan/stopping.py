@@ -48,7 +48,7 @@ def _stop(
 
 
 def _close_s(axis: Axis) -> float:
-    return axis.file.motor.brake_close_ms / 1000 if axis.motor.has_brake else 0.0
+    return axis.brake_close_ms / 1000 if axis.motor.has_brake else 0.0
 
 
 def _drop_out_s(axis: Axis) -> float:

@@ -12,7 +12,7 @@ from jackguard.shared import params
 HOMING_HZ = 25.0
 LEAST_TOLERANCE_MM = 0.1
 _LEAST_MARGIN_MM = 5.0
-_HYSTERESIS_MM = 1.0  # of a limit switch, at most
+HYSTERESIS_MM = 1.0  # of a limit switch; their default places allow for so much
 _USABLE = 0.9  # of any room that a stop has
 # After a hang, on a board whose switches act through the firmware.
 _BLIND_S = params.WATCHDOG_MOVING_MS / 1000 + 0.05
@@ -58,7 +58,7 @@ def _longest_overrun_mm(axis: Axis, hz: float) -> float:
 def leaving_mm(axis: Axis, hz: float) -> float:
     """The travel within which a switch lets go of an axis that it has stopped."""
     blur_mm = 2 * sensing.count_mm(axis) or sensing.start_mm(axis, hz)
-    return _longest_overrun_mm(axis, hz) + _HYSTERESIS_MM + blur_mm
+    return _longest_overrun_mm(axis, hz) + HYSTERESIS_MM + blur_mm
 
 
 def wrong_way_mm(axis: Axis, hz: float) -> float:
@@ -188,6 +188,7 @@ def travel_plan(axis: Axis) -> TravelPlan:
     file, train, motor = axis.file, axis.train, axis.motor
     rated_mm_s_per_hz = train.rated_speed_mm_s / motor.rated_hz
     creep_hz = file.motion.creep_hz or min(max(5.0, 1.5 * loaded_slip_hz(axis) + 1.5), 15.0)
+    creep_hz = max(creep_hz, axis.measured.min_hz or 0)
     wanted_hz = min(motor.rated_hz, file.drive.max_hz)
     if axis.on_mains:
         creep_hz = wanted_hz = motor.rated_hz
