@@ -15,6 +15,7 @@ from jackguard.firmware.interface import session
 from jackguard.firmware.interface.access import Access
 from jackguard.firmware.interface.bus_settings import BusSettings
 from jackguard.firmware.interface.commands import Commands
+from jackguard.firmware.interface.modbus.server import Server
 from jackguard.firmware.interface.status import Status
 from jackguard.firmware.sensors.pins import Pins
 from jackguard.firmware.storage import clock, crash
@@ -56,15 +57,15 @@ class Controller:
         self.commands = Commands(self)
         self.status = Status(self)
         self._sessions = [
-            session.Session(self, self.commands, self.status, line, source)
+            session.Session(self, self.commands, self.status, line or board.bus, source)
             for line, source in (
                 (board.bus, codes.SOURCE_BUS),
                 (board.service, codes.SOURCE_SERVICE),
             )
-            if line is not None
         ]
-        self._bus = self._sessions[0].server
-        self._service = self._sessions[1].server if board.service is not None else None
+        self._bus = Server(board.bus, board.unit, self._sessions[0])
+        service = board.service
+        self._service = Server(service, board.unit, self._sessions[1]) if service else None
         self.at_rest = False  # nothing moves, and nothing waits to be done
         self.updating = False  # the port is to hand the board over
         self._hand_over_ms = 0
@@ -72,7 +73,12 @@ class Controller:
         self._line_wait_ms = 0
         self._stored = True
         self._shown = 0
-        self._stages = (self._steer, self._watch, self._obey, self._do_chore, self._conclude)
+        self._stages = [self._steer, self._watch, self._obey, self._do_chore, self._conclude]
+        # The network is served once in each tick, and in each pass that has no other work.
+        self.network = parts.open_network(self, self.commands, self.status)
+        if self.network:
+            self._sessions += self.network.sessions
+            self._stages.append(self.network.poll)
         self._stage = self._elapsed_ms = self._phase = 0
         self.cyclic = False
         self._bus_settings = BusSettings(self, self._bus, self.status.image)
@@ -174,6 +180,8 @@ class Controller:
             axis.drive.poll(now_ms, self.pins.active)
         if self._stage or elapsed_ms >= _TICK_MS:
             self._tick(now_ms)
+        elif self.network:
+            self.network.poll(0)
 
     def _tick(self, now_ms: int) -> None:
         """Go on with the control tick, until it is done or the clock has moved on."""

@@ -6,6 +6,8 @@ Types only. Nothing here may block or allocate, except the methods of `Files`.
 from array import array
 from typing import Protocol
 
+from jackguard.shared.wiring import Network
+
 
 class Line(Protocol):
     """One half-duplex serial line. The port switches the RS-485 driver by itself."""
@@ -30,6 +32,20 @@ class Line(Protocol):
 
     def configure(self, baud: int, parity: int, stop_bits: int) -> None:
         """Set the line, at rest. Parity: 0 none, 1 odd, 2 even."""
+
+
+class Clock(Protocol):
+    def ticks_us(self) -> int:
+        """As `Line.ticks_us`."""
+
+
+class Ethernet(Clock, Protocol):
+    """The SPI port of a W5500, and the settings that the board was flashed with."""
+
+    network: Network
+
+    def exchange(self, frame: memoryview) -> None:
+        """Select the chip, and replace the frame's bytes by those that come back for them."""
 
 
 class File(Protocol):
@@ -74,6 +90,7 @@ class Board(Protocol):
     bus: Line  # RS-485 to the PLC or laptop, already configured; silent if the board has none
     service: Line | None  # USB
     drive: Line | None  # RS-485 to the drive; None if its pins serve control by terminals
+    ethernet: Ethernet | None  # None until it is configured
     files: Files
 
     def ticks_ms(self) -> int:

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
     from jackguard.firmware.hal import Board, Drive
     from jackguard.firmware.interface.commands import Commands
+    from jackguard.firmware.interface.device import Device
+    from jackguard.firmware.interface.status import Status
+    from jackguard.firmware.interface.tcp_server import TcpServer
     from jackguard.firmware.sensors.pins import Pins
     from jackguard.firmware.sensors.position import PositionSource
     from jackguard.firmware.storage.config_file import Config
@@ -51,6 +54,15 @@ def make_panel(axis: Axis, commands: Commands) -> Buttons:
 
         return Selector(axis, commands)
     return Buttons(axis, commands)
+
+
+def open_network(device: Device, commands: Commands, status: Status) -> TcpServer | None:
+    port = device.board.ethernet
+    if port is None:
+        return None
+    from jackguard.firmware.interface.tcp_server import TcpServer
+
+    return TcpServer(device, commands, status, port)
 
 
 def open_drive(board: Board, block: array[int]) -> Drive:

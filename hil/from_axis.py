@@ -225,4 +225,7 @@ def make_rig(
 ) -> Rig:
     """At mid-stroke, unless a position is given."""
     machine = Machine(spec or machine_spec(axis), position_mm, seed)
-    return Rig(machine, _contactors(axis, machine) if axis.on_mains else _drive(axis), seed)
+    rig = Rig(machine, _contactors(axis, machine) if axis.on_mains else _drive(axis), seed)
+    if axis.file.plc.link == "tcp":
+        rig.plug_in(axis.file.plc.network())
+    return rig

@@ -4,6 +4,7 @@ import copy
 from typing import Self
 
 from jackguard.firmware.hal import Files
+from jackguard.hil.benches.ethernet import PLC, TcpStream
 from jackguard.hil.benches.flash import MemoryFiles
 from jackguard.hil.benches.processor import Processor
 from jackguard.hil.benches.provision import provision
@@ -21,6 +22,7 @@ from jackguard.hil.from_axis import make_rig
 from jackguard.hil.machine import MachineSpec
 from jackguard.host.axis import Axis
 from jackguard.host.link.client import Client
+from jackguard.host.link.transport import ModbusTransport
 
 __all__ = ["BOOT_US", "EDGE_US", "JUMP_US", "NEAR_WRAP_MS", "WAKE_S", "Bench", "PortName"]
 
@@ -75,3 +77,13 @@ class Bench(Stepper):
     def client(self, port: PortName = "bus", code: int | None = None) -> Client:
         """The host's own client. Its waits and time-outs run this bench."""
         return bench_client(self, self.port(port), code)
+
+    def tcp_stream(self, host: bytes = PLC) -> TcpStream:
+        """A connection from this address to the board's Ethernet, made with its first request."""
+        port = self.board.ethernet
+        if port is None:
+            raise ValueError('this board has no Ethernet: set plc.link = "tcp"')
+        return TcpStream(port.chip, port.network["port"], self.run_until, lambda: self.now_s, host)
+
+    def tcp_client(self, host: bytes = PLC, code: int | None = None) -> Client:
+        return Client(ModbusTransport(self.tcp_stream(host), tcp=True), self.board.unit, code=code)

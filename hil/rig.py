@@ -8,7 +8,10 @@ from jackguard.hil.drives.line import DriveLine
 from jackguard.hil.faults import FAULTS
 from jackguard.hil.machine import Machine, supply
 from jackguard.hil.machine.contacts import Dropouts
+from jackguard.hil.network.lan import Lan
+from jackguard.hil.network.w5500 import W5500
 from jackguard.shared import signals
+from jackguard.shared.wiring import Network
 
 STEP_US = 10_000
 _FULL_REFERENCE = 65535
@@ -21,6 +24,9 @@ class Rig:
         self.machine = machine
         self.drive = drive
         self.drive_line = DriveLine(drive, seed)
+        self.lan = Lan()
+        self.ethernet: W5500 | None = None
+        self.network: Network | None = None  # the board's settings for it
         self.now_us = 0
         self.powered = True
         self.board_outputs = 0  # as the board sets them, ahead of any fault
@@ -54,6 +60,12 @@ class Rig:
         if on != self.powered:
             self.powered = on
             self.drive.power_cycle()
+
+    def plug_in(self, network: Network) -> W5500:
+        """Give the board Ethernet, with these settings."""
+        self.network = network
+        self.ethernet = self.ethernet or self.lan.plug(W5500())
+        return self.ethernet
 
     def inject(self, name: str) -> None:
         FAULTS[name].set(self, True)
@@ -96,6 +108,8 @@ class Rig:
             self._step(part_us / 1e6, drive_powered)
             line.now_us = self.now_us = self.now_us + part_us
             line.pass_frames(drive_powered)
+        if self.ethernet:
+            self.ethernet.advance(self.now_us)
 
     def _step(self, dt_s: float, drive_powered: bool) -> None:
         machine = self.machine

@@ -265,6 +265,10 @@ SOURCE_NONE = SOURCES.add(0, "none", "nobody")
 SOURCE_BUTTONS = SOURCES.add(1, "buttons", "the local buttons")
 SOURCE_BUS = SOURCES.add(2, "bus", "the RS-485 port")
 SOURCE_SERVICE = SOURCES.add(3, "service", "the USB port")
+SOURCE_TCP_1 = SOURCES.add(4, "tcp_1", "the first Modbus TCP session")
+SOURCE_TCP_2 = SOURCES.add(5, "tcp_2", "the second Modbus TCP session")
+SOURCE_TCP_3 = SOURCES.add(6, "tcp_3", "the third Modbus TCP session")
+SOURCE_END = len(SOURCES)
 
 # In the order of their warnings, from faults.WARN_LUBRICATION_DUE.
 SERVICES = Table()

@@ -327,6 +327,14 @@ POSITION_SENSOR = FAULTS.add(
     value=NONE,
 )
 
+MODULE_LOST = FAULTS.add(
+    40,
+    "module_lost",
+    "an I/O module does not answer, or its values are too old",
+    "Check its supply, its RS-485 wires, its Modbus address and its line settings. Then reset.",
+    value="its Modbus address",
+    unit="number",
+)
 COUNT = len(FAULTS)
 
 WARNINGS = Table()
@@ -443,4 +451,10 @@ WARN_CLOCK_CHIP = WARNINGS.add(
     "clock_chip",
     "the clock chip has no valid time, so it cannot tell the time switched off",
     "Set the clock. If this returns after a power cut, change the chip's battery.",
+)
+WARN_NETWORK_DOWN = WARNINGS.add(
+    21,
+    "network_down",
+    "Ethernet has no link or no address, or its chip does not answer",
+    "Check the cable, the switch and the DHCP server.",
 )

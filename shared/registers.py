@@ -175,6 +175,12 @@ BUS_FORMAT = BUS.add(
     92, "bus_format", "its parity (0 none, 1 odd, 2 even), + 4 for two stop bits", kind="u16"
 )
 
+NETWORK = Table()
+IP_ADDRESS = NETWORK.add(
+    96, "ip_address", "the board's IPv4 address; 0 without a link or an address", kind="u32"
+)
+TCP_CLIENTS = NETWORK.add(98, "tcp_clients", "Modbus TCP clients that have a session", kind="u16")
+
 STATUS_END = 32
 DETAIL_END = 64
 IDENTITY_END = 90

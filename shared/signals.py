@@ -34,10 +34,13 @@ OUT_HEALTHY = 0x04  # fault relay: drops on a fault, and with the board's power
 OUT_LED = 0x08
 OUT_FORWARD = 0x10  # control by terminals, or a reversing contactor
 OUT_REVERSE = 0x20
-OUTPUTS = 0x1FF
 OUT_MOVING = 0x40  # to a PLC
 OUT_IN_POSITION = 0x80
-OUT_WARNING = 0x100
+OUT_WARNING = 0x100  # any warning but a service reminder
+OUT_READY = 0x200  # off while the last refusal holds, or a fault, an inhibit or a stop does
+OUT_LAMP = 0x400  # flashes a codes.LAMP_* code
+OUT_SERVICE_DUE = 0x800
+OUTPUTS = 0xFFF
 MOTOR_OUTPUTS = OUT_ENABLE | OUT_BRAKE | OUT_FORWARD | OUT_REVERSE  # those that expire
 EXPIRED = 0x10000000  # in place of an input, as the cause of their drop
 

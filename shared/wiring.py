@@ -12,6 +12,23 @@ class LinePins(TypedDict):
     enable_level: int  # of that pin while the driver is on
 
 
+class EthernetPins(TypedDict):
+    spi: int
+    sck: int
+    mosi: int
+    miso: int
+    select: int
+    reset: int
+
+
+class Network(TypedDict):
+    address: bytes  # the gateway, the mask and the board's own; empty for DHCP
+    port: int
+    clients: bytes  # four for each address that may connect; empty for any
+    read_only: bool
+    mark: int  # a checksum of these, from 2 to 65535
+
+
 class Wiring(TypedDict):
     unit: int
     baud: int

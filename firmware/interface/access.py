@@ -20,7 +20,7 @@ class Access:
         self._pins = pins
         self._store = store
         self._words = store.words
-        self._unlocked_ms = [0] * (codes.SOURCE_SERVICE + 1)
+        self._unlocked_ms = [0] * codes.SOURCE_END
         self._key = 0
         self.pause_ms = _PAUSE_MS if self._words[record.WRONG_CODES] >= _ATTEMPTS else 0
 
@@ -55,7 +55,9 @@ class Access:
             return codes.RESULT_BAD_ARGUMENT
         self._words[record.CODE] = code
         self._words[record.WRONG_CODES] = self.pause_ms = 0
-        self.lock(codes.SOURCE_BUS + codes.SOURCE_SERVICE - source)  # the other port
+        for other in range(codes.SOURCE_END):
+            if other != source:
+                self.lock(other)
         self._store.journal.note(codes.EVENT_CODE_SET, source, 1 if code else 0)
         self._store.want()
         return codes.RESULT_ACCEPTED
@@ -64,8 +66,8 @@ class Access:
         if self.pause_ms:
             self.pause_ms = max(self.pause_ms - elapsed_ms, 0)
         unlocked_ms = self._unlocked_ms
-        for source in range(codes.SOURCE_BUS, codes.SOURCE_SERVICE + 1):
-            if unlocked_ms[source]:
+        if max(unlocked_ms):
+            for source in range(codes.SOURCE_BUS, codes.SOURCE_END):
                 unlocked_ms[source] = max(unlocked_ms[source] - elapsed_ms, 0)
         key = self._pins.active & signals.IN_SERVICE
         if key != self._key:

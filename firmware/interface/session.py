@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware import pack
 from jackguard.firmware.interface.control_word import ControlWord
-from jackguard.firmware.interface.modbus.server import Server
 from jackguard.firmware.storage import clock
 from jackguard.shared import codes, config, eventlog, record, registers
 
 if TYPE_CHECKING:
-    from jackguard.firmware.hal import Line
+    from jackguard.firmware.hal import Clock
     from jackguard.firmware.interface.commands import Commands
     from jackguard.firmware.interface.device import Device
     from jackguard.firmware.interface.status import Status
@@ -26,6 +25,7 @@ _STAGED_END = registers.CONFIG + (config.MAX_BYTES + record.RESTORE_BYTES) // 2
 _CODE = registers.RECORD + 2 * record.CODE
 _CONTROL_BYTES = 2 * registers.CONTROL_END
 # A ticket is the boot's number in 5 bits, the port in 1, and a count that skips 0 in 10.
+# Over TCP the session takes 2 bits, and the count 9.
 _COUNT_MASK = 0x3FF
 _COUNT_STRIDE = 632  # when the boot's bits come round, the count starts far from where it did
 _COUNTERS_END = registers.COUNTERS + 2 * record.PUBLIC
@@ -35,7 +35,7 @@ _STARTS = (2 << registers.BIT_HOME) - 1  # the jogs, go and home
 
 class Session:
     def __init__(
-        self, device: Device, commands: Commands, status: Status, line: Line, source: int
+        self, device: Device, commands: Commands, status: Status, line: Clock, source: int
     ) -> None:
         self._device = device
         self._store = device.store
@@ -43,12 +43,14 @@ class Session:
         self._status = status
         self._line = line
         self.source = source
-        self.server = Server(line, device.board.unit, self)
         self.control = bytearray(2 * registers.CYCLIC_END)
         self._taken = bytearray(_CONTROL_BYTES)  # the control registers of the last command
         boots = self._store.words[record.BOOTS]
-        self._ticket = (boots & 31) << 11 | (source & 1) << 10
-        self._offer((boots >> 5) % _COUNT_MASK * _COUNT_STRIDE)
+        tcp = source >= codes.SOURCE_TCP_1
+        self._mask = _COUNT_MASK >> tcp
+        self._shift = 20 if tcp else 10 * (source & 1)  # of its barred count; TCP has one for all
+        self._ticket = (boots & 31) << 11 | source << 10 - tcp & 0x7FF
+        self._offer((boots >> 5) % self._mask * _COUNT_STRIDE)
         self._refused = False  # a wrong ticket has come since boot
         self._holds = False  # the last command started a move
         self._answered = self._result = self._value = 0
@@ -240,17 +242,17 @@ class Session:
     def _bar(self, ticket: int) -> bool:
         """Tickets come round. One that the master may keep repeating is stored, and left out."""
         store = self._store
-        shift = 10 * (self.source & 1)
-        change = (store.barred >> shift ^ ticket) & _COUNT_MASK
-        store.barred ^= change << shift
+        change = (store.barred >> self._shift ^ ticket) & self._mask
+        store.barred ^= change << self._shift
         return change != 0
 
     def _offer(self, count: int) -> None:
         """The next ticket has the first count above this one that is not barred."""
-        count = count % _COUNT_MASK + 1
-        if count == self._store.barred >> 10 * (self.source & 1) & _COUNT_MASK:
-            count = count % _COUNT_MASK + 1
-        self._ticket = self._ticket & ~_COUNT_MASK | count
+        mask = self._mask
+        count = count % mask + 1
+        if count == self._store.barred >> self._shift & mask:
+            count = count % mask + 1
+        self._ticket = self._ticket & ~mask | count
 
     def _repeats(self) -> bool:
         # Comparing a code with the last one would let it be guessed without limit.
@@ -307,7 +309,7 @@ class Session:
         self._result = codes.RESULT_FLASH_FAILED if accepted and not stored else self._coming_result
         self._value = self._coming_value
         self._answered = self._ticket
-        self._offer(self._ticket & _COUNT_MASK)
+        self._offer(self._ticket & self._mask)
         self.stage = IDLE
 
     def report(self, result: int, value: int) -> None:

@@ -14,7 +14,7 @@ from jackguard.shared import params, record, signals
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from jackguard.firmware.hal import ClockChip, File, Files, Line
+    from jackguard.firmware.hal import ClockChip, Ethernet, File, Files, Line
     from jackguard.shared.wiring import LinePins, Wiring
 
 
@@ -35,6 +35,8 @@ class DataFolders:
 
 class PinBoard:
     """A chip's board adds its lines, its counter, and the quick way to its pins."""
+
+    ethernet: "Ethernet | None" = None
 
     def __init__(self, wiring: "Wiring") -> None:
         self._output_pins = tuple(

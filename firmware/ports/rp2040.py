@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _GPIO_IN = 0xD0000004
 _USB_EP2_IN = 0x50100090  # the buffer control of the console's endpoint
 _USB_AVAILABLE = 1 << 10
+_SATURATED = 0xFF00
 _WATCHDOG_ENABLE = 1 << 30
 _WATCHDOG_WAS_ARMED = 0x6AB73121  # the SDK's mark in scratch 4; `machine.reset` wipes it
 
@@ -93,6 +94,7 @@ class Rp2040Board(PinBoard):
             pio.start_counter(input_pin(wiring, channels[0]), input_pin(wiring, channels[1]))
             self.encoder = pio.count
         self._converters = {channel: ADC(Pin(n)) for channel, n in wiring["analogue"].items()}
+        self._shunt_ohms = wiring["shunt_ohms"]
         self.service: Line | None = Console(1, _usb_unread)
         self._start(wiring, Rs485)
 
@@ -130,7 +132,9 @@ class Rp2040Board(PinBoard):
         return self._cutout.renew()
 
     def analogue(self, channel: int) -> int:
-        return self._converters[channel].read_u16()
+        raw = self._converters[channel].read_u16()
+        # An input that is at its end may carry any current, so it must not pass for 20 mA.
+        return 0xFFFF if raw > _SATURATED else min(raw * 150 // self._shunt_ohms, 0xFFFF)
 
     def release_watchdog(self) -> None:
         """MicroPython cannot stop the watchdog, but the chip can."""

@@ -43,7 +43,7 @@ class Store:
         configured = self.config.load()
         new = kept == tallied == configured == files.MISSING
         tally = self._tally.words
-        self.barred = tally[record.TALLY_COMMITTING] >> 1 & 0xFFFFF  # the sessions' old tickets
+        self.barred = tally[record.TALLY_COMMITTING] >> 1 & 0x1FFFFFFF  # the sessions' old tickets
         known = max(words[record.LAST_EVENT], tally[record.TALLY_LAST_EVENT])
         logged = self.events.load(known if new or files.SOUND in (kept, tallied) else -1)
         if logged == files.DAMAGED:

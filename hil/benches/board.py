@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from jackguard.firmware.hal import ClockChip, Files, Line
 from jackguard.hil.benches.cutout import Cutout
+from jackguard.hil.benches.ethernet import EthernetPort
 from jackguard.hil.rig import Rig
 from jackguard.shared import codes, signals
 
@@ -67,6 +68,9 @@ class BenchBoard:
         self.bus = Port(self.ticks_us)
         self.service = Port(self.ticks_us)
         self.drive: Line | None = rig.drive_line
+        self.ethernet: EthernetPort | None = None
+        if rig.ethernet and rig.network:
+            self.ethernet = EthernetPort(rig.ethernet, rig.network, self.ticks_us)
         self.analogue = rig.analogue
         self.pulses = rig.pulses
         self.speed_output = rig.speed_output
@@ -97,9 +101,17 @@ class BenchBoard:
         self._first_count = self._rig.encoder()
         self.bus.inbound.clear()
         self.service.inbound.clear()
+        if self.ethernet:
+            self.ethernet.chip.reset()
         stale = bytearray(256)
         while self._rig.drive_line.read(stale):
             pass
+
+    @property
+    def asked(self) -> bool:
+        """A client waits for the firmware."""
+        ethernet = self.ethernet is not None and self.ethernet.chip.busy
+        return bool(self.bus.inbound or self.service.inbound or ethernet)
 
     def ticks_ms(self) -> int:
         return (self._rig.now_us - self._epoch_us) // 1000 & TICKS

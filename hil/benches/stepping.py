@@ -182,7 +182,7 @@ class Stepper:
         rig = self.rig
         now_us = rig.now_us
         step_us = self._grid_us + STEP_US - now_us
-        if self.running and (self._edge or self.bus.inbound or self.service.inbound):
+        if self.running and (self._edge or self.board.asked):
             self._disturbed_us = now_us
             step_us = min(step_us, EDGE_US)
         elif not rig.still:

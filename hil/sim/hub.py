@@ -53,8 +53,19 @@ class _Connection:
         self._socket.close()
 
 
-def _wall_us() -> int:
+def wall_us() -> int:
     return time.perf_counter_ns() // 1000
+
+
+def open_listener(port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        raise BadInput(
+            f"cannot listen on port {port}: {error.strerror}. Choose another, or 0 for any."
+        ) from None
+    listener.setblocking(False)
+    return listener
 
 
 class Hub:
@@ -74,19 +85,13 @@ class Hub:
         self.names.append(str(path))
 
     def listen(self, port: int) -> None:
-        try:
-            self._listener = socket.create_server((LOOPBACK, port))
-        except OSError as error:
-            raise BadInput(
-                f"cannot listen on port {port}: {error.strerror}. Choose another, or 0 for any."
-            ) from None
-        self._listener.setblocking(False)
+        self._listener = open_listener(port)
         self.names.append(f"socket://{LOOPBACK}:{self._listener.getsockname()[1]}")
 
     def attach(self, port: Port) -> None:
         """Frames and heartbeats are timed by the clients' clock, however fast the machine runs."""
         self._port = port
-        port.clock_us = _wall_us
+        port.clock_us = wall_us
 
     def waitables(self) -> list[int]:
         numbers = [peer.fileno() for peer in self._heard() if peer.waitable]

@@ -18,6 +18,7 @@ class Options:
     listen: int | None = None  # a loopback port; 0 for any
     service_link: Path | None = None
     service_listen: int | None = None
+    tcp_listen: int | None = None  # for the board's own Modbus TCP
     state: Path | None = None
     speed: float = 1.0
     trace: Path | None = None

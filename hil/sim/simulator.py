@@ -17,6 +17,7 @@ from jackguard.hil.from_axis import make_rig
 from jackguard.hil.lockstep import Bench
 from jackguard.hil.machine import Trace
 from jackguard.hil.rig import Rig
+from jackguard.hil.sim.bridge import Bridge
 from jackguard.hil.sim.hub import Hub
 from jackguard.hil.sim.options import Options, parse_fault
 from jackguard.hil.sim.state import State
@@ -95,9 +96,8 @@ class Simulator:
             then = now
             for hub in self._hubs:
                 hub.collect()
-            asked = bench.bus.inbound or bench.service.inbound
             wanted_us = min(bench.next_step_us(), PASS_S * us_per_s)
-            if owed_us < wanted_us and not (asked and bench.running):
+            if owed_us < wanted_us and not (bench.board.asked and bench.running and not bench.hung):
                 self._wait((wanted_us - owed_us) / us_per_s)
                 continue
             while True:
@@ -128,6 +128,8 @@ class Simulator:
 
     def _build(self, axis: Axis, options: Options, stack: ExitStack) -> None:
         rig = make_rig(axis)
+        if options.tcp_listen is not None:
+            rig.plug_in(axis.file.plc.network())
         planned = [parse_fault(text, rig.machine.spec) for text in options.faults]
         processor, note = choose_processor(options.bench)
         if note:
@@ -167,7 +169,13 @@ class Simulator:
         bus.attach(self.bench.bus)
         if service.names:
             service.attach(self.bench.service)
-        self._hubs = [hub for hub in (bus, service) if hub.names]
+        self._hubs: list[Hub | Bridge] = [hub for hub in (bus, service) if hub.names]
+        self.tcp_port: str | None = None
+        if options.tcp_listen is not None and self.bench.board.ethernet:
+            bridge = stack.enter_context(closing(Bridge(options.tcp_listen)))
+            bridge.attach(self.bench.board.ethernet)
+            self._hubs.append(bridge)
+            self.tcp_port = bridge.name
         self.ports = bus.names
         self.port = bus.names[0]
         self.service_ports = service.names

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from jackguard.host.axis.network import NetworkSettings
 from jackguard.host.tomlfile import Section
 
 Contact = Literal["normally-closed", "normally-open"]
@@ -149,7 +150,10 @@ class EncoderSettings(Section):
         return self
 
 
-class PlcSettings(Section):
+class PlcSettings(NetworkSettings):
+    link: Literal["none", "rs485", "tcp"] = Field(
+        default="none", description="The bus that a PLC needs. `flash --axis` sets it up"
+    )
     positions_mm: tuple[Annotated[float, Field(ge=0)], ...] = Field(
         default=(),
         max_length=4,
@@ -160,6 +164,12 @@ class PlcSettings(Section):
         default=False,
         description="Outputs for moving, in position and warning. Stored positions imply them",
     )
+
+    @model_validator(mode="after")
+    def _network_has_a_link(self) -> Self:
+        if self.stated and self.link != "tcp":
+            raise ValueError(f'{", ".join(sorted(self.stated))}: only with link = "tcp"')
+        return self
 
 
 class WearSettings(Section):

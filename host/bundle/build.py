@@ -23,9 +23,10 @@ class Target(NamedTuple):
 
 
 _MAIN = "jackguard.firmware.ports.main"
+_ETHERNET = "jackguard.firmware.ports.ethernet"
 TARGETS = {
-    "rp2": Target((_MAIN, "jackguard.firmware.ports.rp2040"), "armv6m", True),
-    "rp2350": Target((_MAIN, "jackguard.firmware.ports.rp2350"), "armv6m"),
+    "rp2": Target((_MAIN, "jackguard.firmware.ports.rp2040", _ETHERNET), "armv6m", True),
+    "rp2350": Target((_MAIN, "jackguard.firmware.ports.rp2350", _ETHERNET), "armv6m"),
     "esp32s3": Target((_MAIN, "jackguard.firmware.ports.esp32s3"), "xtensawin"),
     "esp32": Target((_MAIN, "jackguard.firmware.ports.esp32"), "xtensawin", True),
     "unix": Target(

@@ -43,6 +43,12 @@ def _list_faults(context: click.Context, _: click.Parameter, wanted: bool) -> No
 @click.option("--service-link", type=_PATH, help="The same as --link, for the service port.")
 @click.option("--service-listen", type=_PORT, metavar="PORT", help="And the same as --listen.")
 @click.option(
+    "--tcp-listen",
+    type=_PORT,
+    metavar="PORT",
+    help="Serve the board's own Modbus TCP on a loopback port; 0: any.",
+)
+@click.option(
     "--state",
     type=_PATH,
     metavar="DIR",
@@ -93,6 +99,7 @@ def command(axis_file: Path, hands: bool, **options: Any) -> None:
             )
         words = [f"port={name}" for name in simulator.ports]
         words += [f"service={name}" for name in simulator.service_ports]
+        words += [f"tcp={simulator.tcp_port}"] if simulator.tcp_port else []
         words += [f"unit={options['unit']}", f"bench={simulator.bench_name}"]
         click.echo(" ".join(["ready", *words]))
         if hands:

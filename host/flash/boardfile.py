@@ -9,12 +9,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from jackguard.host import tomlfile
+from jackguard.host.axis.network import NetworkSettings
 from jackguard.host.errors import BadInput
-from jackguard.host.flash.chips import CHIPS, Chip, Use
-from jackguard.host.flash.models import MODELS, Model
+from jackguard.host.flash.chips import CHIPS, Chip, Use, no_room
+from jackguard.host.flash.models import MODELS, Image, Model
 from jackguard.host.text import read_text
 from jackguard.shared import signals
-from jackguard.shared.wiring import LinePins, Wiring
+from jackguard.shared.wiring import LinePins, Network, Wiring
 
 VERSION = 1
 _PARITIES = ("none", "odd", "even")
@@ -96,6 +97,9 @@ class Outputs(_Section):
     moving: Pin | None = None
     in_position: Pin | None = None
     warning: Pin | None = None
+    ready: Pin | None = None
+    lamp: Pin | None = None
+    service_due: Pin | None = None
     speed: Pin | None = None
     alive: Pin | None = None
     speed_pwm_hz: int = Field(2000, ge=100, le=20_000)
@@ -132,6 +136,7 @@ class Settings(_Section):
     analogue: Analogue = Analogue()
     current_loops: CurrentLoops = CurrentLoops()
     clock: Clock | None = None
+    ethernet: NetworkSettings | None = None  # off without this section
 
 
 @dataclass(frozen=True)
@@ -168,12 +173,19 @@ class BoardFile:
             inputs={_bit("IN", name): pin for name, pin in _pins(settings.inputs).items()},
             outputs={_bit("OUT", name): pin for name, pin in outputs.items()},
             analogue={channels.index(name): pin for name, pin in _pins(settings.analogue).items()},
-            shunt_ohms=settings.current_loops.shunt_ohms,
+            shunt_ohms=self.model.shunt_ohms or settings.current_loops.shunt_ohms,
             speed=speed,
             speed_pwm_hz=settings.outputs.speed_pwm_hz,
             alive=alive,
             clock=(_CLOCK_ADDRESSES[clock.chip], clock.sda, clock.scl) if clock else None,
         )
+
+    @property
+    def image(self) -> Image | None:
+        return self.model.image or (self.model.ethernet_image if self.settings.ethernet else None)
+
+    def network(self) -> Network | None:
+        return self.settings.ethernet.network() if self.settings.ethernet else None
 
     def _pulls(self, pin: int) -> bool:
         spoilt = self.settings.inputs.closed_level == "high" and not self.chip.pulls_down
@@ -219,7 +231,8 @@ class BoardFile:
                 )
                 + " See docs/manual/boards.md."
             )
-        if self.settings.inputs.closed_level == "high" and not self.chip.pulls_down:
+        floating = self.model.internal_pulls and not self.chip.pulls_down
+        if self.settings.inputs.closed_level == "high" and floating:
             cautions.append(
                 f"The {self.chip.name}'s own pull-downs do not hold a pin low (erratum E9). Each "
                 "input needs 8.2 kΩ or less to ground, or a broken wire reads as a closed contact."
@@ -275,7 +288,7 @@ def _with_pins(data: Mapping[str, Any], model: Model, source: str) -> dict[str, 
     """With each terminal's name replaced by its GPIO number."""
     named = dict(data)
     for title, section in data.items():
-        if model.terminals and isinstance(section, Mapping):
+        if model.terminals and isinstance(section, Mapping) and title != "ethernet":
             named[title] = dict(section)
             for key, value in section.items():
                 if key in _NOT_PINS or not isinstance(value, str):
@@ -303,7 +316,7 @@ def pin_uses(settings: Settings) -> Iterator[tuple[str, int, Use]]:
     by_name = {"tx": Use.SIGNAL, "driver_enable": Use.OUTPUT, "led": Use.LED, "alive": Use.PULSES}
     by_section = {"outputs": Use.OUTPUT, "analogue": Use.ANALOGUE, "clock": Use.I2C}
     for title, section in settings:
-        if isinstance(section, BaseModel):
+        if isinstance(section, _Section):
             for name, pin in _pins(section).items():
                 yield f"{title}.{name}", pin, by_name.get(name, by_section.get(title, Use.INPUT))
 
@@ -375,6 +388,18 @@ def _circuit_problems(board: BoardFile) -> Iterator[str]:
             if value != wanted:
                 shown = board.model.name_of(wanted) if isinstance(wanted, int) else wanted
                 yield f'{title}.{key} must be "{shown}" on this board'
+    if settings.ethernet and not board.model.ethernet:
+        having = (name for name, model in MODELS.items() if model.ethernet)
+        yield f"ethernet: this board has none. These have: {_listed(having)}"
+    if not chip.has_room:
+        for name in ("ready", "lamp", "service_due"):
+            if getattr(settings.outputs, name) is not None:
+                yield f"outputs.{name}: {no_room(chip, 'this output')}"
+    if board.model.terminals and settings.analogue.temperature is not None:
+        yield (
+            "analogue.temperature: this board's analogue inputs take 4 to 20 mA only. A PT1000 "
+            'needs io.modules = ["comwintop-pt8"] in the axis file'
+        )
     if chip.outputs_expire and settings.outputs.alive is not None:
         yield f"outputs.alive: the {chip.name}'s outputs expire by themselves. Leave it out"
     if chip.outputs_expire and settings.current_loops != CurrentLoops():

@@ -41,6 +41,7 @@ class Chip:
     # UART number -> its TX and RX pins; empty if any pin will do.
     uarts: Mapping[int, tuple[Collection[int], Collection[int]]]
     outputs_expire: bool = False
+    has_room: bool = True  # in its heap, for I/O modules, Ethernet and the operator's outputs
     pulls_down: bool = True
     no_pull: Collection[int] = ()
 
@@ -52,6 +53,10 @@ class Chip:
         if use is Use.ANALOGUE and pin not in self.analogue:
             return f"GPIO {pin} has no analogue converter"
         return None
+
+
+def no_room(chip: Chip, feature: str) -> str:
+    return f"the {chip.name} has no room for {feature}. The board cytron-iriv has"
 
 
 _STRAPPING = "is a strapping pin: the wrong level at reset stops the boot"
@@ -103,6 +108,7 @@ CHIPS = {
         ),
         uarts={},
         no_pull=range(34, 40),
+        has_room=False,
     ),
     "esp32-s3": Chip(
         name="ESP32-S3",

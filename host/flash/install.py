@@ -59,7 +59,7 @@ with open("/main.py", "rb") as file:
 del crcs, file
 sys.path.insert(0, slot)
 from jackguard.firmware.ports import main, {module}
-main.run({board_class}({wiring}))
+main.run({board})
 """
 
 
@@ -92,11 +92,14 @@ class Release:
 
     def launcher(self, slot: str) -> bytes:
         board_class = self.board.chip.board_class
+        module, board = board_class.partition(".")[0], f"{board_class}({self.board.wiring()})"
+        if network := self.board.network():
+            module += ", ethernet"
+            board = f"ethernet.attach({board}, {self.board.model.ethernet}, {network})"
         body = _BODY.format(
             idle=list(self.board.idle_levels().items()),
-            module=board_class.partition(".")[0],
-            board_class=board_class,
-            wiring=self.board.wiring(),
+            module=module,
+            board=board,
         ).encode()
         modules = (content for path, content in self.code.items() if path.endswith(".mpy"))
         crcs = crc32(body) + sum(map(crc32, modules))

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from jackguard.host.flash.chips import Limit, Use, objection
+from jackguard.shared.wiring import EthernetPins
 
 _SPECIAL = ("tx", "rx", "driver_enable", "speed", "sda", "scl")  # no plain terminal serves these
 
@@ -16,6 +17,17 @@ class Terminal:
 
 
 @dataclass(frozen=True)
+class Image:
+    """The build of MicroPython that a board needs."""
+
+    download: str  # its name on micropython.org
+    reason: str
+    machine: str = ""  # how `os.uname().machine` must start
+    most_disk_kb: int | None = None
+    pin: int = 0  # one that it must know
+
+
+@dataclass(frozen=True)
 class Model:
     chips: Collection[str]
     limits: tuple[Limit, ...] = ()
@@ -24,6 +36,11 @@ class Model:
     # Keys that its circuit decides; a line's are those of `[bus]` and `[drive]` alike.
     fixed: Mapping[str, object] = field(default_factory=dict)
     internal_pulls: bool = True
+    title: str = ""  # of a board that can be bought
+    ethernet: EthernetPins | None = None
+    shunt_ohms: int | None = None  # the resistor that would give its current inputs' readings
+    image: Image | None = None
+    ethernet_image: Image | None = None  # if it needs another one for its Ethernet
 
     def objection(self, key: str, pin: int, use: Use) -> str | None:
         if not self.terminals:
@@ -38,8 +55,8 @@ class Model:
         return next((name for name, t in self.terminals.items() if t.pin == pin), str(pin))
 
 
-def _numbered(name: str, pins: Collection[int], *uses: Use) -> dict[str, Terminal]:
-    return {f"{name}{n}": Terminal(pin, uses) for n, pin in enumerate(pins, 1)}
+def _numbered(name: str, pins: Collection[int], *uses: Use, first: int = 1) -> dict[str, Terminal]:
+    return {f"{name}{n}": Terminal(pin, uses) for n, pin in enumerate(pins, first)}
 
 
 def _rs485(tx: int, rx: int) -> dict[str, Terminal]:
@@ -48,13 +65,16 @@ def _rs485(tx: int, rx: int) -> dict[str, Terminal]:
 
 _RP2 = ("rp2040", "rp2350")
 
+_PICO = (
+    Limit((23, 24, 29), "serves the Pico's own power supply"),
+    Limit((25,), "is the Pico's LED", (Use.LED,)),
+)
 MODELS = {
-    "pico": Model(
+    "pico": Model(_RP2, _PICO),
+    "w5500-evb-pico": Model(
         _RP2,
-        (
-            Limit((23, 24, 29), "serves the Pico's own power supply"),
-            Limit((25,), "is the Pico's LED", (Use.LED,)),
-        ),
+        (*_PICO, Limit(range(16, 22), "serves the Ethernet chip")),
+        ethernet=EthernetPins(spi=0, sck=18, mosi=19, miso=16, select=17, reset=20),
     ),
     "pico-w": Model(_RP2, (Limit((23, 24, 25, 29), "serves the Pico W's radio"),)),
     "esp32-devkit": Model(("esp32",)),
@@ -69,7 +89,8 @@ MODELS = {
     "iono-rp": Model(
         ("rp2040",),
         terminals={
-            **_numbered("DI", (26, 27, 28, 29, 24, 23), Use.INPUT),
+            **_numbered("DI", (26, 27, 28, 29), Use.INPUT, Use.ANALOGUE),
+            **_numbered("DI", (24, 23), Use.INPUT, first=5),
             **_numbered("DO", (13, 12, 11, 10), Use.OUTPUT, Use.LED),
             "AO1": Terminal(8, (Use.OUTPUT,), "speed"),
             **_rs485(16, 17),
@@ -77,6 +98,31 @@ MODELS = {
         },
         fixed={"closed_level": "high", "driver_enable": 25, "driver_enable_level": "low"},
         internal_pulls=False,
+        title="Sfera Labs Iono RP",
+        shunt_ohms=165,  # its MicroPython library takes full scale for 20 mA
+    ),
+    # From arduino-pico's variant of this board, and Cytron's example programs.
+    "cytron-iriv": Model(
+        ("rp2350",),
+        terminals={
+            **_numbered("DI", range(11), Use.INPUT, first=0),
+            **_numbered("DO", range(12, 16), Use.OUTPUT, Use.LED, first=0),
+            **_numbered("AN", (26, 27), Use.ANALOGUE, first=0),
+            **_rs485(24, 25),
+            "SDA": Terminal(16, (Use.I2C,), "sda"),
+            "SCL": Terminal(17, (Use.I2C,), "scl"),
+        },
+        fixed={"closed_level": "high"},
+        internal_pulls=False,
+        title="Cytron IRIV IO Controller",
+        ethernet=EthernetPins(spi=0, sck=22, mosi=19, miso=20, select=21, reset=23),
+        shunt_ohms=77,  # 248 Ω, a divider of 5 to 16, and 3.32 V at full scale
+        image=Image(
+            "SEEED_XIAO_RP2350",
+            "its flash has 2 MB, and a file system for more would overwrite MicroPython",
+            machine="Seeed XIAO RP2350",
+            most_disk_kb=1408,
+        ),
     ),
     # From DEV_Config.h and Serial.c of Waveshare's example programs.
     "waveshare-rp2350-8di-8ro": Model(
@@ -89,6 +135,14 @@ MODELS = {
             "SCL": Terminal(7, (Use.I2C,), "scl"),
         },
         fixed={"closed_level": "low"},
+        title="Waveshare RP2350-ETH-8DI-8RO",
+        # From MicroPython's definition of this board.
+        ethernet=EthernetPins(spi=0, sck=34, mosi=35, miso=36, select=33, reset=25),
+        ethernet_image=Image(
+            "WEACTSTUDIO_RP2350B_CORE",
+            "its Ethernet chip is on pins that only a build for the RP2350B knows",
+            pin=36,
+        ),
     ),
     # A board of the user's own, which only its chip's rules bind.
     "custom": Model((*_RP2, "esp32", "esp32-s3")),

@@ -86,6 +86,19 @@ class Repl:
         return System(machine, version, (mpy & 0xFF, mpy >> 8 & 3), "VfsLfs2" in mounts)
 
     @_as_os_error()
+    def disk_kb(self) -> int:
+        size, _, blocks = self._transport.eval("os.statvfs('/')[:3]")
+        return int(size * blocks // 1024)
+
+    @_as_os_error()
+    def knows_pin(self, number: int) -> bool:
+        try:
+            self._transport.exec(f"__import__('machine').Pin({number})")
+        except TransportExecError:
+            return False
+        return True
+
+    @_as_os_error()
     def entries(self, folder: str) -> dict[str, bool]:
         return {e.name: stat.S_ISDIR(e.st_mode) for e in self._transport.fs_listdir(folder)}
 

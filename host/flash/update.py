@@ -99,6 +99,7 @@ class Update:
                 f"{board.source} is for the {board.chip.name}, and {self.port} is an {chip.name}. "
                 "Nothing was changed"
             )
+        require_image(board, repl)
         return board
 
     def _await_start(self, unit: int) -> Snapshot:
@@ -118,6 +119,23 @@ class Update:
             "Switch the board off and on, and run `jackguard scan`: its port may have a new name. "
             "An ESP32-S3 answers only on its UART socket. A board with an output that reads as on "
             "does not start: a terminal program on this port shows the pin"
+        )
+
+
+def require_image(board: BoardFile, repl: Repl) -> None:
+    image = board.image
+    if image is None:
+        return
+    machine = repl.system().machine
+    if not (
+        machine.casefold().startswith(image.machine.casefold())
+        and (image.most_disk_kb is None or repl.disk_kb() <= image.most_disk_kb)
+        and repl.knows_pin(image.pin)
+    ):
+        raise Refused(
+            f'this MicroPython, for a "{machine}", does not fit the {board.model.title}: '
+            f"{image.reason}. Install the latest image {image.download} from micropython.org. "
+            "Nothing was changed"
         )
 
 

@@ -51,7 +51,15 @@ class Channel:
             self._identify()  # any version of the map may be stopped
         else:
             self._require_known_map()
-        self._persist(lambda: self.transport.write(self.unit, address, data), address)
+        try:
+            self._persist(lambda: self.transport.write(self.unit, address, data), address)
+        except ModbusError as error:
+            if error.code != registers.ILLEGAL_FUNCTION or address >= registers.CONFIG:
+                raise
+            raise Refused(
+                f"{self} takes no writes on this port. Use USB, or take plc.read_only out of the "
+                "axis file and run `jackguard flash --axis`."
+            ) from None
 
     def stop_after_failure(self) -> None:
         """It does not ask again who is there: reads may be just what fails."""

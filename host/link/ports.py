@@ -15,7 +15,7 @@ from serial.rs485 import RS485Settings
 
 from jackguard.host.errors import BadInput, NoAnswer
 from jackguard.host.link.line import LineSettings
-from jackguard.host.link.transport import ModbusTransport, Transport
+from jackguard.host.link.transport import HungUp, ModbusTransport, Transport
 
 if sys.platform == "win32":
     _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
@@ -31,6 +31,7 @@ _WINDOWS = sys.platform == "win32"
 _CONNECT_S = 2.0
 _READ_SLICE_S = 0.002
 _TURN_S = 1.0
+_ONE_SHOTS = 2  # connections in a row that ended after one reply: then each request gets its own
 _MODBUS_TCP_PORT = 502
 _NETWORK_ADDRESS = re.compile(
     r"(?:(?:tcp|socket):/?)?((?:[\w.-]+|\[[\da-f:.]+\]):\d+|\d+(?:\.\d+){3}|localhost)", re.I
@@ -231,6 +232,9 @@ class _SocketStream(_WallClock):
         self.char_s = line.char_s
         self._address = address
         self._socket: socket.socket | None = None
+        self._replies = 0  # on this connection
+        self._awaited = False
+        self._one_shots = 0
         self._open()
 
     def _open(self) -> socket.socket:
@@ -246,11 +250,16 @@ class _SocketStream(_WallClock):
         return self._socket
 
     def _lost(self, cause: object) -> NoAnswer:
+        kind = HungUp if self._replies else NoAnswer
+        self._one_shots = self._one_shots + 1 if self._replies == 1 else 0
         self.close()
-        return NoAnswer(f"lost {self.name} ({cause}). Check the network and the server.")
+        return kind(f"lost {self.name} ({cause}). Check the network and the server.")
 
     def send(self, data: bytes) -> None:
+        if self._replies and self._one_shots >= _ONE_SHOTS:
+            self.close()
         connection = self._open()
+        self._awaited = True
         try:
             connection.settimeout(_CONNECT_S)
             connection.sendall(data)
@@ -267,10 +276,15 @@ class _SocketStream(_WallClock):
         except OSError as error:
             raise self._lost(error) from None
         if not data:
-            raise self._lost("closed by the other end")
+            lost = self._lost("closed by the other end")
+            if self._awaited or not isinstance(lost, HungUp):
+                raise lost
+        self._replies += self._awaited
+        self._awaited = False
         return data
 
     def close(self) -> None:
         if self._socket is not None:
             self._socket.close()
             self._socket = None
+            self._replies = 0

@@ -74,7 +74,8 @@ def render() -> str:
         "# Modbus registers",
         "<!-- Generated from shared/ by `make docs-registers`. -->",
         f"Version {r.MAP_VERSION} of the map. The RS-485 port and the USB port serve the same "
-        "registers with Modbus RTU functions 3, 4, 6, 8, 16, 23 and 43/14. The line defaults to "
+        "registers with Modbus RTU functions 3, 4, 6, 8, 16, 23 and 43/14. "
+        "So does the board's own Modbus TCP. The line defaults to "
         "19200 8E1, address 1; the board file and `jackguard line` set both. A program gives "
         "commands with tickets, as below; a PLC may prefer the [control word](../manual/plc.md). "
         "[registers.csv](registers.csv) lists the registers for a tag table.",
@@ -108,6 +109,8 @@ def render() -> str:
         _table(r.IDENTITY, "address"),
         "### RS-485 port",
         _table(r.BUS, "address"),
+        "### Ethernet",
+        _table(r.NETWORK, "address"),
         "### Counters",
         _table(layouts.COUNTER_ENTRIES, "address"),
         "### Drive link",
@@ -126,11 +129,13 @@ def render() -> str:
         "`shared/record.py` and `shared/trace.py`.",
         "## Exceptions",
         "| code | when |\n| --- | --- |\n"
-        f"| {r.ILLEGAL_FUNCTION} | another function; staging without access |\n"
+        f"| {r.ILLEGAL_FUNCTION} | another function; staging without access; "
+        "a write over read-only TCP |\n"
         f"| {r.ILLEGAL_ADDRESS} | an address that the map lacks |\n"
         f"| {r.ILLEGAL_VALUE} | a wrong count or length; a wrong ticket |\n"
         f"| {r.DEVICE_FAILURE} | the flash cannot be read |\n"
-        f"| {r.DEVICE_BUSY} | staging, or a read of the event log, while the axis moves |",
+        f"| {r.DEVICE_BUSY} | staging, or a read of the event log, while the axis moves; "
+        "a fourth TCP client |",
         "## Signals",
         f"Bits of `inputs` and `contacts`: {_signals('IN_')}.",
         f"Bits of `outputs`: {_signals('OUT_')}.",

@@ -81,6 +81,10 @@ class Silent(NoAnswer):
         self.gateway = gateway
 
 
+class HungUp(NoAnswer):
+    """The other end has closed a connection that had worked. The next request makes a new one."""
+
+
 class ModbusTransport:
     """RTU or, with `tcp`, Modbus TCP. Any number of clients and threads may share one.
 
@@ -136,9 +140,15 @@ class ModbusTransport:
 
     def _exchange(self, request: ModbusPDU, pdu_bytes: int) -> list[int]:
         with self._lock, self._turn():
-            if not (self._tcp or request.registers):
-                self._flush_late_replies(request)
-            return self._ask(request, pdu_bytes)
+            # It may have acted, but a command's ticket keeps it from acting twice.
+            with suppress(HungUp):
+                return self._ask_safely(request, pdu_bytes)
+            return self._ask_safely(request, pdu_bytes)
+
+    def _ask_safely(self, request: ModbusPDU, pdu_bytes: int) -> list[int]:
+        if not (self._tcp or request.registers):
+            self._flush_late_replies(request)
+        return self._ask(request, pdu_bytes)
 
     def _flush_late_replies(self, request: ModbusPDU) -> None:
         """They come ahead of the reply to a short read that none of them can pass for."""

@@ -1,17 +1,24 @@
 """The host behind serial servers and Modbus TCP gateways."""
 
+import itertools
+import socket
+import socketserver
+import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import pytest
 
-from jackguard.host import Client, NoAnswer, Refused
+from jackguard.hil.sim import Options, Simulator
+from jackguard.host import Client, NoAnswer, Refused, connect
 from jackguard.host.link.errors import Busy
 from jackguard.host.records.database import Database
 from jackguard.host.records.logger import Logger
 from jackguard.host.records.recorder import Recorder
 from jackguard.host.records.targets import Target
+from support.axis_files import axis_with
 from support.gateway import Gateway, SerialServer
+from support.wire import framed
 
 
 @pytest.fixture
@@ -164,3 +171,41 @@ def test_a_deaf_connection_is_made_anew_within_15_s(bench, tcp):
         transport.sleep(1)
         assert bench.now_s < deadline_s
     assert axis.status().state == "ready"
+
+
+@contextmanager
+def closing_gateway(port, tcp, linger_s):
+    """Ends each connection `linger_s` after one reply. Every fifth reply is lost with it."""
+    served = itertools.count(1)
+
+    class OneRequest(socketserver.BaseRequestHandler):
+        def handle(self):
+            request = self.request.recv(300)
+            if not request:
+                return
+            with socket.create_connection(("127.0.0.1", port)) as board:
+                board.sendall(framed(request[6:]) if tcp else request)
+                reply = board.recv(300)
+            if tcp:
+                reply = request[:4] + (len(reply) - 2).to_bytes(2) + reply[:-2]
+            if next(served) % 5:
+                self.request.sendall(reply)
+            time.sleep(linger_s)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), OneRequest) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            yield f"{'tcp' if tcp else 'socket'}://127.0.0.1:{server.server_address[1]}"
+        finally:
+            server.shutdown()
+
+
+@pytest.mark.parametrize(("tcp", "linger_s"), [(True, 0), (True, 0.03), (False, 0), (False, 0.03)])
+def test_a_gateway_that_closes_after_each_reply_has_each_command_act_once(tcp, linger_s):
+    sim = Simulator(axis_with(), Options(speed=5, bench="lockstep"))
+    port = int(sim.port.rpartition(":")[2])
+    with sim.in_background(), closing_gateway(port, tcp, linger_s) as url, connect(url) as axis:
+        for _ in range(3):
+            axis.nudge(1)
+        assert axis.status().starts == 3
+    assert sim.bench.machine.position_mm == pytest.approx(203, abs=0.5)

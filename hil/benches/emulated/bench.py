@@ -7,7 +7,9 @@ from jackguard.hil.benches.emulated import disk
 from jackguard.hil.benches.emulated.harness import Harness
 from jackguard.hil.benches.emulated.master import Master
 from jackguard.hil.benches.emulated.pico import Pico
+from jackguard.hil.benches.emulated.spi import SpiWire
 from jackguard.hil.benches.emulated.usb import UsbStream
+from jackguard.hil.benches.ethernet import TcpStream
 from jackguard.hil.benches.flash import MemoryFiles
 from jackguard.hil.benches.provision import provision
 from jackguard.hil.from_axis import make_rig
@@ -20,6 +22,7 @@ from jackguard.shared.record import path
 
 BAUD = 115200
 _LONGEST_BOOT_S = 8.0
+_TCP_STEP_US = 100
 
 
 def fast_board(name: str = "pico") -> BoardFile:
@@ -33,7 +36,7 @@ class EmulatedBench:
     """Just switched on; `boot` waits for the firmware. `data` is the firmware's files.
 
     `files` stand in for what `jackguard flash` would install.
-    `client` is on the bus, or on USB if the board has no bus.
+    `client` is on Ethernet if that is configured, else on the bus, else on USB.
     """
 
     def __init__(
@@ -50,16 +53,21 @@ class EmulatedBench:
         self.wiring = board.wiring()
         self.rig = rig
         self.machine = rig.machine
-        self.pico = Pico(
-            {**(files or disk.flashed(board)), **stored}, usb=usb or not self.wiring["bus"]
-        )
+        network = board.network()
+        usb = usb or not (self.wiring["bus"] or network)
+        self.pico = Pico({**(files or disk.flashed(board)), **stored}, usb=usb)
         self.harness = Harness(self.pico, self.wiring, rig)
         self.drive_transceiver = self.harness.drive
         self.usb = UsbStream(self.pico)
-        self._host: Master | UsbStream = self.usb
+        self._host: Master | UsbStream | TcpStream = self.usb
         if self.wiring["bus"]:
             self._host = self.master = Master(self.pico, self.wiring)
-        self.client = Client(ModbusTransport(self._host), self.wiring["unit"])
+        self._tcp = network is not None
+        if network and board.model.ethernet:
+            chip = rig.plug_in(network)
+            SpiWire(self.pico, board.model.ethernet, chip)
+            self._host = self.tcp = TcpStream(chip, network["port"], self._wait, self.usb.monotonic)
+        self.client = Client(ModbusTransport(self._host, tcp=self._tcp), self.wiring["unit"])
         self.usb_client = Client(ModbusTransport(self.usb), self.wiring["unit"])
 
     @classmethod
@@ -79,6 +87,11 @@ class EmulatedBench:
     def run_until(self, done: Callable[[], object], timeout_s: float) -> bool:
         return self.pico.run_until(done, 1e6 * timeout_s)
 
+    def _wait(self, done: Callable[[], object], timeout_s: float) -> None:
+        if self.rig.ethernet:
+            self.rig.ethernet.advance(self.rig.now_us)  # what a client has sent arrives now
+        self.pico.run_until(done, 1e6 * timeout_s, _TCP_STEP_US)
+
     def power_cut(self, off_s: float = 0.5) -> None:
         """Of the whole cabinet. `boot` waits for the firmware again."""
         self.pico.power_off()
@@ -92,13 +105,14 @@ class EmulatedBench:
         if not self.wiring["bus"]:
             # Until the firmware runs, MicroPython would take a request for Ctrl-C.
             self.run_until(lambda: self.pico.mcu.watchdog.timer.enable, _LONGEST_BOOT_S)
-        asking = ModbusTransport(self._host, timeout_s=0.02 if self.wiring["bus"] else 1.0)
+        timeout_s = 0.02 if self.wiring["bus"] else 1.0
+        asking = ModbusTransport(self._host, tcp=self._tcp, timeout_s=timeout_s)
         client = Client(asking, self.wiring["unit"], patience_s=_LONGEST_BOOT_S)
         end_s = self.now_s + _LONGEST_BOOT_S
         while client.status().state == "boot":
             if self.now_s > end_s:
                 raise TimeoutError("the firmware stays in its boot state")
         # A board that is booting answers late, and these quick retries talk over its replies.
-        if self.wiring["bus"]:
+        if self.wiring["bus"] and not self._tcp:
             self.master.transceiver.lost_bytes = 0
             del self.master.transceiver.turns[:-1]

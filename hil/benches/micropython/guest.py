@@ -16,6 +16,9 @@ from jackguard.shared import codes, signals
 if TYPE_CHECKING:
     from jackguard.firmware import hal
     from jackguard.firmware.controller import Controller
+    from jackguard.shared.wiring import Network
+
+    Payload = bytes | bytearray | memoryview
 
 # MicroPython's streams take a length, and its modules have functions that CPython's lack.
 _input: Any = sys.stdin.buffer
@@ -25,7 +28,7 @@ _message = array("i", range(protocol.MESSAGE_WORDS))
 _answer = array("i", range(1))
 
 
-def _tell(kind: int, first: int, second: int, payload: bytes | bytearray, length: int) -> None:
+def _tell(kind: int, first: int, second: int, payload: Payload, length: int) -> None:
     _message[0] = kind
     _message[1] = length
     _message[2] = first
@@ -35,7 +38,7 @@ def _tell(kind: int, first: int, second: int, payload: bytes | bytearray, length
         _output.write(payload, length)
 
 
-def _ask(kind: int, first: int, second: int, payload: bytes | bytearray) -> int:
+def _ask(kind: int, first: int, second: int, payload: Payload) -> int:
     _tell(kind, first, second, payload, len(payload))
     if not _input.readinto(_answer):
         sys.exit()
@@ -82,6 +85,18 @@ class Line:
         self.char_us = _ask(protocol.CONFIGURE, self._number, baud, b"")
 
 
+class Ethernet:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def ticks_us(self) -> int:
+        return _frame[protocol.ETHERNET_US]
+
+    def exchange(self, frame: memoryview) -> None:
+        _ask(protocol.EXCHANGE, 0, 0, frame)
+        _input.readinto(frame)
+
+
 class File:
     def __init__(self, handle: int) -> None:
         self._handle = handle
@@ -114,19 +129,18 @@ class Files:
 
 
 class Board:
-    def __init__(self, unit: int, serial: bytes, reset_cause: int) -> None:
+    def __init__(self, unit: int, serial: bytes, reset_cause: int, fitted: list[int]) -> None:
         self.kind = codes.BOARD_MICROPYTHON
         self.serial = serial
         self.reset_cause = reset_cause
         self.unit = unit
-        self.fitted_inputs = signals.INPUTS
-        self.fitted_outputs = signals.OUTPUTS
-        self.fitted_analogue = (1 << signals.ADC_CHANNELS) - 1
+        self.fitted_inputs, self.fitted_outputs, self.fitted_analogue = fitted
         self.features = 0  # each frame has them
         self.clock_chip = None
         self.bus = Line(0)
         self.service = Line(1)
         self.drive = Line(2)
+        self.ethernet: Ethernet | None = None
         self.files = Files()
         self._outputs = 0
         self._speed = 0
@@ -205,11 +219,15 @@ class Board:
         _tell(protocol.DONE, flags, self._outputs, b"", 0)
 
 
-def run(unit: int, serial: bytes, reset_cause: int) -> None:
+def run(
+    unit: int, serial: bytes, reset_cause: int, fitted: list[int], network: Network | None
+) -> None:
     # Imported late as in `ports.main`, so that the bundle is cut into the same modules.
     from jackguard.firmware.controller import Controller
 
-    board = Board(unit, serial, reset_cause)
+    board = Board(unit, serial, reset_cause, fitted)
+    if network:
+        board.ethernet = Ethernet(network)
     controller = None
     try:
         while board.begin_pass():

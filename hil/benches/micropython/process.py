@@ -18,15 +18,14 @@ from jackguard.hil.benches.processor import CPython, Crashed, Processor
 from jackguard.host.errors import BadInput, JackguardError
 from jackguard.shared import signals
 
-# Less than a Pico has free, although every pointer here is twice as wide.
-HEAP_KB = 250  # an ESP32's 165 KB; the firmware takes half as much again in 64 bits
+HEAP_KB = 330  # a Pico's 220 KB; the firmware takes half as much again in 64 bits
 
 # This interpreter prints an uncaught exception to its standard output, which is our pipe.
 _SCRIPT = """
 import sys
 try:
     from {} import run
-    run({}, {!r}, {})
+    run({}, {!r}, {}, {}, {})
 except Exception as error:
     sys.print_exception(error, sys.stderr)
 """
@@ -72,7 +71,9 @@ class MicroPython:
         self._waiting = [bytearray() for _ in self._lines]
         self._chunk = bytearray(protocol.LINE_BYTES)
         self._files: dict[int, File] = {}
-        script = _SCRIPT.format(GUEST, board.unit, board.serial, board.reset_cause)
+        fitted = [board.fitted_inputs, board.fitted_outputs, board.fitted_analogue]
+        network = board.ethernet and board.ethernet.network
+        script = _SCRIPT.format(GUEST, board.unit, board.serial, board.reset_cause, fitted, network)
         self._process = subprocess.Popen(
             [self._interpreter, "-X", f"heapsize={self.heap_kb}k", "-c", script],
             stdin=subprocess.PIPE,
@@ -132,9 +133,11 @@ class MicroPython:
         if board.poison:
             is_memory = isinstance(board.poison, MemoryError)
             poison = protocol.POISON_MEMORY if is_memory else protocol.POISON_EXCEPTION
-        words = [board.ticks_ms(), board.ticks_us(), board.contacts, board.encoder()]
+        words = [board.ticks_ms(), board.ticks_us(), board.contacts & board.fitted_inputs]
+        words += [board.encoder()]
         words += (poison, self._weigh, board.dropped, board.features, board.pulses())
         words += map(board.analogue, range(signals.ADC_CHANNELS))
+        words.append(board.ethernet.ticks_us() if board.ethernet else 0)
         payload = b""
         for line, waiting in zip(self._lines, self._waiting, strict=True):
             # The clock is read first, so that a silence is never overestimated.
@@ -166,6 +169,8 @@ class MicroPython:
         if kind == protocol.CONFIGURE:
             self._lines[first].configure(*values[1:4])
             return self._lines[first].char_us
+        if kind == protocol.EXCHANGE and self._board.ethernet:
+            return self._board.ethernet.chip.exchange(payload)
         if kind == protocol.OPEN:
             mode, name = payload.decode().split(" ", 1)
             handle = next(self._handles) & 0xFFFFFF

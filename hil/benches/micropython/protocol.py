@@ -20,7 +20,8 @@ DROPPED = 6  # what has dropped the motor's outputs
 FEATURES = 7
 PULSES = 8
 ANALOGUE = 9  # seven channels
-LINE = 16  # LINE_WORDS for each line
+ETHERNET_US = 16
+LINE = 17  # LINE_WORDS for each line
 LINE_WORDS = 4
 LINE_TICKS_US = 0
 LINE_CHAR_US = 1
@@ -48,6 +49,7 @@ FLUSH = 9  # handle
 CLOSE = 10  # handle
 ARM = 11  # inputs, inverted
 DISARM = 12
+EXCHANGE = 13  # payload: an SPI frame; answered with what came back
 
 AT_REST = 1
 UPDATING = 2
