@@ -92,7 +92,7 @@ class TcpServer:
         self._turn = self._down_ms = 0
         self._was_up = False
 
-    def poll(self, _: int) -> None:
+    def poll(self, elapsed_ms: int) -> None:
         station = self.station
         due = station.poll()
         if station.elapsed_ms or station.up != self._was_up:

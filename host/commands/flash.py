@@ -16,8 +16,8 @@ from jackguard.host.errors import BadInput
     "--board",
     "board_name",
     metavar="FILE|NAME",
-    help="A board file, or iono-rp, waveshare-rp2350-8di-8ro, pico, pico-terminal, "
-    "pico-contactor, "
+    help="A board file, or cytron-iriv, waveshare-rp2350-8di-8ro, iono-rp, w5500-evb-pico, pico, "
+    "pico-terminal, pico-contactor, "
     "pico-four-jack, pico-w, pico2, esp32, esp32-terminal, esp32-four-jack or esp32-s3. "
     "Without it a board keeps its pins, and a new one gets its chip's default.",
 )
