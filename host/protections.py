@@ -9,16 +9,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from jackguard.host.language import translate
+from jackguard.host.language import msg, translate
 from jackguard.shared import params, reckoning, registers, signals
 
 _WEIGHS_SLOW_MOVES = 200  # the first firmware that guards slow, short and reverse moves
 _CLOSE = 1.5  # a trip within so many times the permitted load is a measured one
 TOO_LATE = 2.0  # and one beyond this protects nothing
 _WEAR_SWITCHES = signals.IN_WEAR_1 | signals.IN_WEAR_2 | signals.IN_WEAR_3 | signals.IN_WEAR_4
-_FIT_A_CELL = 'Fit a load cell (load.source = "cell")'
-_FIT_A_SENSOR = 'Fit a proximity switch at the motor (encoder.kind = "pulse")'
-_UPDATE = "Run `jackguard flash`, then `jackguard config push`"
+_FIT_A_CELL = msg('Fit a load cell (load.source = "cell")')
+_FIT_A_SENSOR = msg('Fit a proximity switch at the motor (encoder.kind = "pulse")')
+_UPDATE = msg("Run `jackguard flash`, then `jackguard config push`")
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class _Board:
         return bool(self.p[params.INPUTS_USED] & inputs)
 
     def kn(self, share: int) -> str:
-        return f"{share * self.p[params.RATED_N] / 32768e3:.1f} kN"
+        return msg("{0:.1f} kN", share * self.p[params.RATED_N] / 32768e3)
 
     @property
     def drive_reports(self) -> bool:
@@ -46,7 +46,9 @@ class _Board:
     @property
     def sensor(self) -> str:
         """Of the position; empty if there is none."""
-        return ("encoder", "proximity switch", "draw wire", "")[self.p[params.POSITION_KIND]]
+        return (msg("encoder"), msg("proximity switch"), msg("draw wire"), "")[
+            self.p[params.POSITION_KIND]
+        ]
 
     @property
     def room_um(self) -> int:
@@ -61,36 +63,42 @@ class _Board:
 
 
 def _duty(board: _Board) -> Protection:
-    return Protection("measured", "on-time and starts are counted")
+    return Protection("measured", msg("on-time and starts are counted"))
 
 
 def _temperature(board: _Board) -> Protection:
     if board.p[params.SENSOR_RAW]:
-        return Protection("measured", "by the sensor on the housing")
-    return Protection("estimated", "from load and travel; there is no sensor on the housing")
+        return Protection("measured", msg("by the sensor on the housing"))
+    return Protection("estimated", msg("from load and travel; there is no sensor on the housing"))
 
 
 def _end_stops(board: _Board) -> Protection:
     if not board.sensor:
-        return Protection("measured", "a limit switch ends each stroke; there are no soft limits")
-    reason = f"soft limits by the {board.sensor}, and a limit switch behind each"
+        return Protection(
+            "measured", msg("a limit switch ends each stroke; there are no soft limits")
+        )
+    reason = msg("soft limits by the {0}, and a limit switch behind each", board.sensor)
     return Protection("measured", reason)
 
 
 def _position(board: _Board) -> Protection | None:
     if board.sensor:
         return None
-    return Protection("estimated", "from time and speed since the last switch, as is the travel")
+    return Protection(
+        "estimated", msg("from time and speed since the last switch, as is the travel")
+    )
 
 
 def _beyond_switch(board: _Board, beyond_um: int, what: str, noticed: str) -> Protection:
     if beyond_um < board.room_um:
         return Protection("estimated", noticed)
-    reason = (
-        f"{what} can take the axis {beyond_um / 1000:.0f} mm past a switch, and the stop is "
-        f"{board.room_um / 1000:.0f} mm behind it"
+    reason = msg(
+        "{0} can take the axis {1:.0f} mm past a switch, and the stop is {2:.0f} mm behind it",
+        what,
+        beyond_um / 1000,
+        board.room_um / 1000,
     )
-    remedy = "Fit hard-wired final limit switches, or move the limit switches further in"
+    remedy = msg("Fit hard-wired final limit switches, or move the limit switches further in")
     return Protection("off", reason, remedy)
 
 
@@ -102,15 +110,19 @@ def _dead_switch(board: _Board) -> Protection | None:
     # With no load, the motor is ahead of the estimate by less than it may be behind.
     late_um = reckoning.overdue_um(p, stroke_um, p[params.TOP_UM_S])
     beyond_um = 3 * late_um // 2 + p[params.OVERRUN_UM]
-    return _beyond_switch(board, beyond_um, "a dead switch", "a switch that is overdue trips")
+    return _beyond_switch(
+        board, beyond_um, msg("a dead switch"), msg("a switch that is overdue trips")
+    )
 
 
 def _direction(board: _Board) -> Protection | None:
     if not board.p[params.LEAVE_UM]:
         return None
     beyond_um = board.p[params.LEAVE_UM] + 2 * board.p[params.OVERRUN_UM] * 9 // 10
-    noticed = "no sensor tells it; the switch behind trips, and so does one that does not let go"
-    return _beyond_switch(board, beyond_um, "a start in the wrong direction", noticed)
+    noticed = msg(
+        "no sensor tells it; the switch behind trips, and so does one that does not let go"
+    )
+    return _beyond_switch(board, beyond_um, msg("a start in the wrong direction"), noticed)
 
 
 def _welded_contactor(board: _Board) -> Protection | None:
@@ -118,24 +130,28 @@ def _welded_contactor(board: _Board) -> Protection | None:
     if not contactors:
         return None
     if contactors != params.CONTACTORS_WITH_LINE:
-        remedy = "Fit a line contactor, or final limit switches that open the motor's supply"
-        return Protection("off", "with no line contactor the board cannot stop the motor", remedy)
+        remedy = msg("Fit a line contactor, or final limit switches that open the motor's supply")
+        return Protection(
+            "off", msg("with no line contactor the board cannot stop the motor"), remedy
+        )
     if board.wired(signals.IN_CONTACTOR):
-        return Protection("measured", "by the auxiliary contacts, after each move")
+        return Protection("measured", msg("by the auxiliary contacts, after each move"))
     if board.sensor:
-        return Protection("measured", f"the {board.sensor} shows a motor that runs on")
-    reason = "nothing shows it, although the line contactor still stops the motor"
-    return Protection("off", reason, "Wire the auxiliary contacts (drive.auxiliary_contacts)")
+        return Protection("measured", msg("the {0} shows a motor that runs on", board.sensor))
+    reason = msg("nothing shows it, although the line contactor still stops the motor")
+    return Protection("off", reason, msg("Wire the auxiliary contacts (drive.auxiliary_contacts)"))
 
 
 def _wear(board: _Board) -> Protection:
     if board.p[params.GAP_SENSORS]:
-        return Protection("measured", "by the gap sensors on the safety nuts")
+        return Protection("measured", msg("by the gap sensors on the safety nuts"))
     if board.wired(_WEAR_SWITCHES):
-        return Protection("measured", "a switch trips at the limit; up to there it is an estimate")
+        return Protection(
+            "measured", msg("a switch trips at the limit; up to there it is an estimate")
+        )
     if board.p[params.BALL_SCREW]:
-        return Protection("estimated", "the rating life, from load and travel")
-    return Protection("estimated", "from load and travel, since the last measurement by hand")
+        return Protection("estimated", msg("the rating life, from load and travel"))
+    return Protection("estimated", msg("from load and travel, since the last measurement by hand"))
 
 
 def _unweighed(board: _Board, by_cell: bool) -> Protection | None:
@@ -143,20 +159,24 @@ def _unweighed(board: _Board, by_cell: bool) -> Protection | None:
     if by_cell:
         return None
     if board.p[params.CONTACTORS]:
-        remedy = f"{_FIT_A_CELL}, or a torque limiter"
-        return Protection("off", "a contactor reports neither torque nor current", remedy)
+        remedy = msg("{0}, or a torque limiter", _FIT_A_CELL)
+        return Protection("off", msg("a contactor reports neither torque nor current"), remedy)
     if not board.drive_reports:
-        remedy = "Set a torque limit on the drive, or control it over Modbus"
-        return Protection("off", "the board gets neither torque nor current from the drive", remedy)
+        remedy = msg("Set a torque limit on the drive, or control it over Modbus")
+        return Protection(
+            "off", msg("the board gets neither torque nor current from the drive"), remedy
+        )
     if board.p[params.LOAD_SOURCE] != params.LOAD_NAMEPLATE:
         return None
     limit = board.p[params.LIMIT_SHARE]
     if not limit:
-        return Protection("off", "this configuration takes the load from the axis file", _UPDATE)
+        return Protection(
+            "off", msg("this configuration takes the load from the axis file"), _UPDATE
+        )
     if max(board.trips) > TOO_LATE * limit:
-        reason = "the motor is so large that an overload would not show in the drive's figure"
-        return Protection("off", reason, f"{_FIT_A_CELL}, or a smaller motor")
-    return Protection("off", 'load.source is "nameplate"', "Leave load.source out")
+        reason = msg("the motor is so large that an overload would not show in the drive's figure")
+        return Protection("off", reason, msg("{0}, or a smaller motor", _FIT_A_CELL))
+    return Protection("off", msg('load.source is "nameplate"'), msg("Leave load.source out"))
 
 
 def _weighed(board: _Board, by_cell: bool, trip: int, permitted: int, where: str) -> Protection:
@@ -164,17 +184,25 @@ def _weighed(board: _Board, by_cell: bool, trip: int, permitted: int, where: str
     if off := _unweighed(board, by_cell):
         return off
     by_current = board.p[params.RATED_SLIP_CHZ] > 0
-    sensor = "load cell" if by_cell else "motor's current" if by_current else "drive's torque"
-    reason = f"the {sensor} trips at {board.kn(trip)}{where}"
+    sensor = (
+        msg("load cell")
+        if by_cell
+        else msg("motor's current")
+        if by_current
+        else msg("drive's torque")
+    )
+    reason = msg("the {0} trips at {1}{2}", sensor, board.kn(trip), where)
     if permitted and trip > _CLOSE * permitted:
-        reason += f", as it cannot tell less from a sound load; {board.kn(permitted)} is permitted"
+        reason += msg(
+            ", as it cannot tell less from a sound load; {0} is permitted", board.kn(permitted)
+        )
         late = trip > TOO_LATE * permitted
         return Protection("off" if late else "estimated", reason, _FIT_A_CELL)
     if board.firmware < _WEIGHS_SLOW_MOVES and not by_cell:
-        reason += ", but this firmware weighs only steady lifts above 15 Hz"
+        reason += msg(", but this firmware weighs only steady lifts above 15 Hz")
         return Protection("estimated", reason, _UPDATE)
     if by_current and not by_cell:
-        return Protection("estimated", f"{reason}; a short move can carry more")
+        return Protection("estimated", msg("{0}; a short move can carry more", reason))
     return Protection("measured", reason)
 
 
@@ -183,14 +211,14 @@ def _has_cell(board: _Board) -> bool:
 
 
 def _overload(board: _Board) -> Protection:
-    where = ", moving up" if board.p[params.LOAD_SIGN] > 0 else ", moving down"
+    where = msg(", moving up") if board.p[params.LOAD_SIGN] > 0 else msg(", moving down")
     return _weighed(board, _has_cell(board), max(board.trips), board.p[params.LIMIT_SHARE], where)
 
 
 def _reverse_overload(board: _Board) -> Protection:
     if board.firmware < _WEIGHS_SLOW_MOVES:
-        return Protection("off", "this firmware weighs only lifts", _UPDATE)
-    where = ", moving down" if board.p[params.LOAD_SIGN] > 0 else ", moving up"
+        return Protection("off", msg("this firmware weighs only lifts"), _UPDATE)
+    where = msg(", moving down") if board.p[params.LOAD_SIGN] > 0 else msg(", moving up")
     trip = board.p[params.REVERSE_SHARE] or board.trips[0]
     return _weighed(board, False, trip, board.p[params.LIMIT_SHARE], where)
 
@@ -200,82 +228,92 @@ def _buckling(board: _Board) -> Protection | None:
     if not permitted:
         return None
     return _weighed(
-        board, _has_cell(board), min(board.trips), max(permitted, 0), " at full extension"
+        board, _has_cell(board), min(board.trips), max(permitted, 0), msg(" at full extension")
     )
 
 
 def _jam(board: _Board) -> Protection:
-    signs = ["the drive's figure"] * board.drive_reports
+    signs = [msg("the drive's figure")] * board.drive_reports
     if board.sensor or board.p[params.ROTATION_UM]:
-        signs.append(f"a standstill of the {board.sensor or 'rotation sensor'}")
+        signs.append(msg("a standstill of the {0}", board.sensor or msg("rotation sensor")))
     if signs:
-        also = f", and by {signs[1]}" if signs[1:] else ""
-        return Protection("measured", f"by {signs[0]}{also}")
-    reason = "nothing shows a standstill until the limit switch is overdue"
+        also = msg(", and by {0}", signs[1]) if signs[1:] else ""
+        return Protection("measured", msg("by {0}{1}", signs[0], also))
+    reason = msg("nothing shows a standstill until the limit switch is overdue")
     return Protection("off", reason, _FIT_A_SENSOR)
 
 
 def _motion(board: _Board) -> Protection:
     if not board.sensor:
-        return Protection("off", "no sensor shows the speed, the overrun or a drift", _FIT_A_SENSOR)
-    direction = "" if board.p[params.LEAVE_UM] else "direction, "
-    return Protection("measured", f"{direction}speed, overrun and drift, by the {board.sensor}")
+        return Protection(
+            "off", msg("no sensor shows the speed, the overrun or a drift"), _FIT_A_SENSOR
+        )
+    direction = "" if board.p[params.LEAVE_UM] else msg("direction, ")
+    return Protection(
+        "measured", msg("{0}speed, overrun and drift, by the {1}", direction, board.sensor)
+    )
 
 
 def _coupling(board: _Board) -> Protection | None:
     if board.p[params.ROTATION_UM]:
-        return Protection("measured", "by the rotation sensor on the last jack")
+        return Protection("measured", msg("by the rotation sensor on the last jack"))
     if board.p[params.JACKS] == 1:
         return None
-    remedy = "With several jacks, fit one on the last, and set encoder.rotation_pulses_per_rev"
-    return Protection("off", "there is no rotation sensor", remedy)
+    remedy = msg("With several jacks, fit one on the last, and set encoder.rotation_pulses_per_rev")
+    return Protection("off", msg("there is no rotation sensor"), remedy)
 
 
 def _brake_test(board: _Board) -> Protection | None:
     if not board.p[params.BRAKE_OPEN_MS]:
         return None
     if board.p[params.BRAKE_TEST_UM_S]:
-        return Protection("measured", "homing pulls against the closed brake")
-    reason = "motor.brake_test is false, or a sound drive could pull through this brake"
+        return Protection("measured", msg("homing pulls against the closed brake"))
+    reason = msg("motor.brake_test is false, or a sound drive could pull through this brake")
     if board.p[params.CONTACTORS] or board.p[params.POSITION_KIND]:
-        reason = "it needs a variable-frequency drive and an A/B encoder"
-    return Protection("off", reason, "Test the brake's torque by hand at each service")
+        reason = msg("it needs a variable-frequency drive and an A/B encoder")
+    return Protection("off", reason, msg("Test the brake's torque by hand at each service"))
 
 
 def _motor_temperature(board: _Board) -> Protection:
     if board.wired(signals.IN_PTC):
-        return Protection("measured", "by the motor's thermistor")
+        return Protection("measured", msg("by the motor's thermistor"))
     if board.p[params.CONTACTORS]:
-        return Protection("estimated", "no thermistor is wired; its overload relay must guard it")
-    return Protection("estimated", "no thermistor is wired; starts and slow running are limited")
+        return Protection(
+            "estimated", msg("no thermistor is wired; its overload relay must guard it")
+        )
+    return Protection(
+        "estimated", msg("no thermistor is wired; starts and slow running are limited")
+    )
 
 
 def _lost_supply(board: _Board) -> Protection | None:
     """Listed only where the board cannot tell it."""
     if (board.p[params.INPUTS_USED] & board.p[params.INPUTS_INVERTED]).bit_count() > 1:
         return None
-    reason = "with fewer than two normally closed inputs, it shows as a fault or as a worn nut"
-    return Protection("off", reason, "Wire the limit switches and the stop button normally closed")
+    reason = msg("with fewer than two normally closed inputs, it shows as a fault or as a worn nut")
+    return Protection(
+        "off", reason, msg("Wire the limit switches and the stop button normally closed")
+    )
 
 
 _TABLE: dict[str, tuple[str, Callable[[_Board], Protection | None]]] = {
-    "duty": ("Duty (ED)", _duty),
-    "temperature": ("Temperature", _temperature),
-    "end_stops": ("End stops", _end_stops),
-    "position": ("Position", _position),
-    "dead_switch": ("Dead limit switch", _dead_switch),
-    "direction": ("Wrong direction", _direction),
-    "welded_contactor": ("Welded contactor", _welded_contactor),
-    "wear": ("Wear", _wear),
-    "overload": ("Overload", _overload),
-    "reverse_overload": ("Reverse overload", _reverse_overload),
-    "buckling": ("Buckling", _buckling),
-    "jam": ("Jam", _jam),
-    "motion": ("Motion", _motion),
-    "coupling": ("Broken coupling", _coupling),
-    "brake_test": ("Brake test", _brake_test),
-    "motor_temperature": ("Motor temperature", _motor_temperature),
-    "lost_supply": ("Lost 24 V supply", _lost_supply),
+    "duty": (msg("Duty (ED)"), _duty),
+    "temperature": (msg("Temperature"), _temperature),
+    "end_stops": (msg("End stops"), _end_stops),
+    "position": (msg("Position"), _position),
+    "dead_switch": (msg("Dead limit switch"), _dead_switch),
+    "direction": (msg("Wrong direction"), _direction),
+    "welded_contactor": (msg("Welded contactor"), _welded_contactor),
+    "wear": (msg("Wear"), _wear),
+    "overload": (msg("Overload"), _overload),
+    "reverse_overload": (msg("Reverse overload"), _reverse_overload),
+    "buckling": (msg("Buckling"), _buckling),
+    "jam": (msg("Jam"), _jam),
+    "motion": (msg("Motion"), _motion),
+    "coupling": (msg("Broken coupling"), _coupling),
+    "brake_test": (msg("Brake test"), _brake_test),
+    "motor_temperature": (msg("Motor temperature"), _motor_temperature),
+    "lost_supply": (msg("Lost 24 V supply"), _lost_supply),
 }
 TITLES = {name: title for name, (title, _) in _TABLE.items()}
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 
 MAX_BYTES = 1_000_000
 
@@ -48,10 +49,14 @@ def decode(data: bytes, source: str = "the file") -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding).count("\n") + 1
         raise BadInput(
-            f"{source}: line {line} has a character in an unknown encoding. Save the file as UTF-8"
+            msg(
+                "{0}: line {1} has a character in an unknown encoding. Save the file as UTF-8",
+                source,
+                line,
+            )
         ) from None
     if "\0" in text:
-        raise BadInput(f"{source}: this is not a text file. Save it as plain text in UTF-8")
+        raise BadInput(msg("{0}: this is not a text file. Save it as plain text in UTF-8", source))
     text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -60,13 +65,15 @@ def read_number(text: str, most: float = math.inf) -> float:
     """With a decimal point or comma. "1,500" is refused, unless 1500 is more than `most`."""
     typed = text.strip().replace("\u2212", "-")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", typed) and abs(int(typed.replace(",", ""))) <= most:
-        raise BadInput(f"{text!r} can be read in two ways. Write it with a point, or no comma.")
+        raise BadInput(
+            msg("{0!r} can be read in two ways. Write it with a point, or no comma.", text)
+        )
     try:
         value = float(typed.replace(",", "."))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise BadInput(f"{text!r} is not a number. Write it like 12.5 or 12,5.")
+        raise BadInput(msg("{0!r} is not a number. Write it like 12.5 or 12,5.", text))
     return value
 
 
@@ -75,9 +82,9 @@ def read_text(path: Path | str, max_bytes: int = MAX_BYTES) -> str:
         with open(path, "rb") as file:
             data = file.read(max_bytes + 1)
     except OSError as error:
-        raise BadInput(f"{path}: cannot be read: {error.strerror}") from None
+        raise BadInput(msg("{0}: cannot be read: {1}", path, error.strerror)) from None
     if len(data) > max_bytes:
-        raise BadInput(f"{path}: larger than the limit of {max_bytes:,} bytes")
+        raise BadInput(msg("{0}: larger than the limit of {1:,} bytes", path, max_bytes))
     return decode(data, str(path))
 
 
@@ -97,5 +104,9 @@ def whole_file(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise BadInput(
-            f"{path}: cannot be written ({error.strerror}). If it is open in Excel, close it."
+            msg(
+                "{0}: cannot be written ({1}). If it is open in Excel, close it.",
+                path,
+                error.strerror,
+            )
         ) from error

@@ -11,26 +11,47 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.fields import FieldInfo
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _MOST_ERRORS = 8
 _LINE_HINTS = (
-    (r"^```", "Remove this line; it came with text copied from a page"),
-    (r"[“”„‘’«»]", 'Use straight quotes (")'),
-    (r"[\u00a0\u2007\u202f\u200b]", "The line holds a non-breaking or invisible space; retype it"),
-    (r"[−–]\s*\d", "Use a plain minus sign (-)"),
-    (r"=\s*-?\d+,\d", "Write a number with a decimal point and no thousands separator"),
-    (r"=\s*-?[\d.]+\s*[A-Za-z°%]", "Write the number alone: the key's name gives its unit"),
-    (r"(?i)=\s*(true|false|yes|no|on|off)\b", "Write true or false, in lower case"),
-    (r"=\s*[A-Za-z]", "Put text in double quotes"),
-    (r'=\s*"[^"]*\\', "Write a path with / or in single quotes"),
+    (r"^```", msg("Remove this line; it came with text copied from a page")),
+    (r"[“”„‘’«»]", msg('Use straight quotes (")')),
+    (
+        r"[\u00a0\u2007\u202f\u200b]",
+        msg("The line holds a non-breaking or invisible space; retype it"),
+    ),
+    (r"[−–]\s*\d", msg("Use a plain minus sign (-)")),
+    (r"=\s*-?\d+,\d", msg("Write a number with a decimal point and no thousands separator")),
+    (r"=\s*-?[\d.]+\s*[A-Za-z°%]", msg("Write the number alone: the key's name gives its unit")),
+    (r"(?i)=\s*(true|false|yes|no|on|off)\b", msg("Write true or false, in lower case")),
+    (r"=\s*[A-Za-z]", msg("Put text in double quotes")),
+    (r'=\s*"[^"]*\\', msg("Write a path with / or in single quotes")),
 )
 _BOUNDS = {
-    "greater_than": ("gt", "must be more than"),
-    "greater_than_equal": ("ge", "the lowest valid value is"),
-    "less_than": ("lt", "must be less than"),
-    "less_than_equal": ("le", "the highest valid value is"),
+    "greater_than": ("gt", msg("must be more than")),
+    "greater_than_equal": ("ge", msg("the lowest valid value is")),
+    "less_than": ("lt", msg("must be less than")),
+    "less_than_equal": ("le", msg("the highest valid value is")),
+}
+
+_LENGTHS = {
+    "string_too_short": msg("must have at least {0} characters"),
+    "string_too_long": msg("must have at most {0} characters"),
+    "too_short": msg("must have at least {0} entries"),
+    "too_long": msg("must have at most {0} entries"),
+}
+_TYPES = {
+    "float": msg("must be a valid number"),
+    "finite": msg("must be a finite number"),
+    "int": msg("must be a valid integer"),
+    "bool": msg("must be a valid boolean: true or false"),
+    "string": msg("must be a valid string, in double quotes"),
+    "list": msg("must be a valid list, in [ ]"),
+    "tuple": msg("must be a valid list, in [ ]"),
+    "dict": msg("must be a table"),
 }
 
 
@@ -49,9 +70,11 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise BadInput(f"{source}: not valid TOML: {error}{_broken_line(text, error)}") from None
+        raise BadInput(
+            msg("{0}: not valid TOML: {1}{2}", source, error, _broken_line(text, error))
+        ) from None
     except (RecursionError, ValueError):
-        raise BadInput(f"{source}: a value is nested too deeply or is too long") from None
+        raise BadInput(msg("{0}: a value is nested too deeply or is too long", source)) from None
 
 
 def _broken_line(text: str, error: Exception) -> str:
@@ -61,21 +84,30 @@ def _broken_line(text: str, error: Exception) -> str:
     if not line:
         return ""
     if "overwrite" in str(error) or "twice" in str(error):
-        return f"\n    {line[:120]}\nThis is given twice; keep one"
+        return msg("\n    {0}\nThis is given twice; keep one", line[:120])
     code = line.partition("#")[0]
-    hint = next((f"\n{hint}" for pattern, hint in _LINE_HINTS if re.search(pattern, code)), "")
-    return f"\n    {line[:120]}{hint}"
+    hint = next(
+        (msg("\n{0}", hint) for pattern, hint in _LINE_HINTS if re.search(pattern, code)), ""
+    )
+    return msg("\n    {0}{1}", line[:120], hint)
 
 
 def check_version(data: dict[str, Any], source: str, known: int = 1) -> None:
     """Takes `version` out of `data`, and refuses a format newer than `known`."""
     version = data.pop("version", known)
     if type(version) is not int or version < 1:
-        raise BadInput(f"{source}: version = {_shown(version)}: write version = {known}")
+        raise BadInput(
+            msg("{0}: version = {1}: write version = {2}", source, _shown(version), known)
+        )
     if version > known:
         raise BadInput(
-            f"{source}: version = {version} is newer than this jackguard, which reads up to "
-            f"version {known}. Update jackguard; the file was left as it is"
+            msg(
+                "{0}: version = {1} is newer than this jackguard, which reads up to version {2}. "
+                "Update jackguard; the file was left as it is",
+                source,
+                version,
+                known,
+            )
         )
 
 
@@ -91,7 +123,9 @@ def validate(model: type[Model], data: Mapping[str, Any], source: str, prefix: s
         problems = list(_flags_taken_for_numbers(result, data, prefix))
         if not problems:
             return result
-    raise BadInput("\n".join(f"{source}: {problem}" for problem in problems[:_MOST_ERRORS]))
+    raise BadInput(
+        msg("\n").join(msg("{0}: {1}", source, problem) for problem in problems[:_MOST_ERRORS])
+    )
 
 
 def _with_choices_spelt_right(model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
@@ -116,7 +150,7 @@ def _flags_taken_for_numbers(model: BaseModel, data: Any, prefix: str) -> Iterat
         if isinstance(value, BaseModel):
             yield from _flags_taken_for_numbers(value, given, key)
         elif isinstance(given, bool) and type(value) in (int, float):
-            yield f"{key} = {_shown(given)}: must be a number"
+            yield msg("{0} = {1}: must be a number", key, _shown(given))
 
 
 def _key(prefix: str, path: Sequence[int | str]) -> str:
@@ -172,40 +206,59 @@ def _unknown_key(model: type[BaseModel], path: Sequence[int | str]) -> str:
         if (section := section_of(field)) and name in section.model_fields
     ]
     if name in model.model_fields and len(path) > 1:
-        homes.append("the top of the file, before any section")
+        homes.append(msg("the top of the file, before any section"))
     if homes:
-        return f"it belongs in {' or '.join(homes)}"
+        return msg("it belongs in {0}", msg(" or ").join(homes))
     longer = [key for key in fields if key.startswith(f"{name.lower()}_")]
     close = nearest(name, longer or fields, cutoff=0 if longer else 0.55)
     if close:
-        return f"did you mean {close}?"
-    return f"the nearest is {nearest(name, fields)}. Valid here: {', '.join(fields)}"
+        return msg("did you mean {0}?", close)
+    return msg("the nearest is {0}. Valid here: {1}", nearest(name, fields), msg(", ").join(fields))
+
+
+def _reason(detail: Mapping[str, Any]) -> str:
+    """A validator's own message, or pydantic's complaint in our words."""
+    kind, context = detail["type"], detail.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind in _LENGTHS:
+        return _LENGTHS[kind].format(context.get("min_length", context.get("max_length")))
+    if kind == "string_pattern_mismatch":
+        return msg("must have the form {0}", context["pattern"])
+    wanted = _TYPES.get(kind.partition("_")[0])
+    return wanted or str(detail["msg"]).replace("Input should", "must")
 
 
 def _explain(model: type[BaseModel], detail: Mapping[str, Any], prefix: str) -> str:
     path, kind, given = detail["loc"], detail["type"], detail["input"]
     key = _key(prefix, path)
     field = _owner(model, path).model_fields.get(str(path[-1])) if path else None
-    reason = str(detail["msg"]).removeprefix("Value error, ").replace("Input should", "must")
+    reason = _reason(detail)
     if kind == "extra_forbidden":
-        what = "section" if isinstance(given, dict) else "key"
-        return f"{key}: unknown {what}; {_unknown_key(model, path)}"
+        what = msg("section") if isinstance(given, dict) else msg("key")
+        return msg("{0}: unknown {1}; {2}", key, what, _unknown_key(model, path))
     if kind == "missing":
         if field and section_of(field):
-            return f"the section [{key}] is missing"
-        return f"{key} is missing" + (
-            f": {field.description}" if field and field.description else ""
+            return msg("the section [{0}] is missing", key)
+        return msg(
+            "{0} is missing{1}",
+            key,
+            msg(": {0}", field.description) if field and field.description else "",
         )
     if kind == "model_type":
-        return f"{key} must be a section: write [{key}] on a line of its own, with its keys below"
+        return msg(
+            "{0} must be a section: write [{1}] on a line of its own, with its keys below", key, key
+        )
     if kind in _BOUNDS:
         bound, words = _BOUNDS[kind]
-        reason = f"out of range; {words} {detail['ctx'][bound]:g}"
+        reason = msg("out of range; {0} {1:g}", words, detail["ctx"][bound])
     elif kind == "literal_error" and field:
         choices = choices_of(field)
-        reason = f"choose one of {', '.join(map(_shown, choices))}"
+        reason = msg("choose one of {0}", msg(", ").join(map(_shown, choices)))
         if isinstance(given, str) and (close := nearest(given, map(str, choices))):
-            reason = f'did you mean "{close}"? Valid: {", ".join(map(_shown, choices))}'
+            reason = msg(
+                'did you mean "{0}"? Valid: {1}', close, msg(", ").join(map(_shown, choices))
+            )
     if isinstance(given, Mapping):
-        return f"{key}: {reason}" if key else reason
-    return f"{key} = {_shown(given)}: {reason}"
+        return msg("{0}: {1}", key, reason) if key else reason
+    return msg("{0} = {1}: {2}", key, _shown(given), reason)

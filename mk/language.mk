@@ -1,4 +1,4 @@
 .PHONY: translations
 
 translations: $(READY)
-	$(BIN)/python -m jackguard.host.language.update
+	$(BIN)/python -m jackguard.host.language.update jackguard.host.cli:cli

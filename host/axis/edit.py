@@ -12,6 +12,7 @@ from tomlkit.items import InlineTable, Item
 
 from jackguard.host.catalogue.inch_pound import twins
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 
 Keys = Mapping[str, bool | float | str | list[Any] | None]
 """Values by their dotted names, such as "drive.invert". None takes the key out."""
@@ -68,4 +69,4 @@ def replace_text(path: Path, text: str) -> None:
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        raise BadInput(f"{path}: cannot be written ({error.strerror}).") from error
+        raise BadInput(msg("{0}: cannot be written ({1}).", path, error.strerror)) from error

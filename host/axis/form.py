@@ -13,6 +13,7 @@ from jackguard.host.axis.reference import fields_in_order
 from jackguard.host.axis.sections import AxisFile
 from jackguard.host.catalogue.inch_pound import twins
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.text import read_number
 from jackguard.host.tomlfile import choices_of, parse_toml, section_of, types_of
 
@@ -52,7 +53,7 @@ def _field(key: str, info: FieldInfo, value: object, factor: float) -> Field:
 def _fields(model: type[BaseModel], data: Mapping[str, Any], prefix: str) -> Iterator[Field]:
     for name, info in fields_in_order(model):
         if section := section_of(info):
-            yield from _fields(section, data.get(name, {}), f"{prefix}{name}.")
+            yield from _fields(section, data.get(name, {}), msg("{0}{1}.", prefix, name))
         elif prefix + name != _NAMES_FILES:
             others = (t for t in twins(name) if t in data and t not in model.model_fields)
             used = next(others, name)
@@ -60,7 +61,7 @@ def _fields(model: type[BaseModel], data: Mapping[str, Any], prefix: str) -> Ite
 
 
 def form_fields(text: str) -> list[Field]:
-    return list(_fields(AxisFile, parse_toml(text, "the axis file"), ""))
+    return list(_fields(AxisFile, parse_toml(text, msg("the axis file")), ""))
 
 
 def _read(field: Field, typed: str) -> Any:
@@ -72,8 +73,8 @@ def _read(field: Field, typed: str) -> Any:
     if field.kind == "list":
         bracketed = typed if typed.startswith("[") else f"[{typed}]"
         if not typed.startswith("[") and "," in typed.replace(", ", ""):
-            raise BadInput("write a list with decimal points, like [10, 120.5].")
-        return parse_toml(f"list = {bracketed}", "the list")["list"]
+            raise BadInput(msg("write a list with decimal points, like [10, 120.5]."))
+        return parse_toml(f"list = {bracketed}", msg("the list"))["list"]
     return next((choice for choice in field.choices if shown(choice) == typed), typed)
 
 
@@ -82,10 +83,10 @@ def edited(text: str, changes: Mapping[str, str]) -> str:
     fields, keys = {field.key: field for field in form_fields(text)}, {}
     for key, typed in changes.items():
         if key not in fields:
-            raise BadInput(f"{key} cannot be edited here.")
+            raise BadInput(msg("{0} cannot be edited here.", key))
         try:
             if typed.strip() != fields[key].value:
                 keys[key] = _read(fields[key], typed.strip())
         except BadInput as error:
-            raise BadInput(f"{key}: {error}") from None
+            raise BadInput(msg("{0}: {1}", key, error)) from None
     return with_keys(text, keys) if keys else text

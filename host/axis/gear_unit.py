@@ -17,6 +17,7 @@ from jackguard.host.catalogue.gears.operation import Operation
 from jackguard.host.catalogue.gears.rules import OilChange, Rule
 from jackguard.host.catalogue.gears.speed import at_speed, rated_torque_nm
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 
 # Our estimates, for what a maker does not print. docs/reference/catalogues.md gives their grounds.
 PEAK_FACTOR = 1.5
@@ -75,7 +76,7 @@ class GearUnit:
         """With its unit, if the maker prints one."""
         table = self.rule.oil_quantity
         try:
-            return f"{table.at(self.build):g} {table.symbol}" if table else None
+            return msg("{0:g} {1}", table.at(self.build), table.symbol) if table else None
         except OutsideTable:
             return None
 
@@ -87,14 +88,14 @@ class GearUnit:
         factor = self.rule.thermal_factor(self.conditions(operation))
         input_kw = power_kw(torque_nm, self.input_rpm / self.ratio) / self.efficiency
         if self.rule.thermal_method == "torque":
-            what = f"output torque × {factor}"
+            what = msg("output torque × {0}", factor)
             return ThermalLoad(torque_nm * factor.value, self.output_torque_nm, "Nm", what)
         if self.thermal_power_kw and self.rule.thermal_method == "power":
-            what = f"input power, against its thermal power × {factor}"
+            what = msg("input power, against its thermal power × {0}", factor)
             return ThermalLoad(input_kw, self.thermal_power_kw * factor.value, "kW", what)
         loss_w = 1000 * input_kw * (1 - self.efficiency) * operation.duty_percent / 100
         shed_w = self.heat_loss_w * (self.max_oil_c - operation.ambient_c) / self.heat_rise_k
-        return ThermalLoad(loss_w, shed_w, "W", "mean loss, against what its housing sheds")
+        return ThermalLoad(loss_w, shed_w, "W", msg("mean loss, against what its housing sheds"))
 
     def duty_percent(self, output_torque_nm: float) -> float:
         """The highest ED per hour, in whole percent, that is permitted at this torque."""
@@ -125,16 +126,23 @@ def resolve(
         entry = catalogue.find(GEAR_UNIT, code) if code else _nameplate(section)
         rule = catalogue.find(GEAR_RULE, entry.rule)
     except UnknownCode as error:
-        raise UnknownCode(f"gear_unit.model: {error}") from None
+        raise UnknownCode(msg("gear_unit.model: {0}", error)) from None
     for option in ("oil", "position"):
         if getattr(section, option) and option not in rule.options:
-            raise BadInput(f"gear_unit.{option}: {entry.code} offers no such choice; remove it")
+            raise BadInput(
+                msg("gear_unit.{0}: {1} offers no such choice; remove it", option, entry.code)
+            )
     try:
         return replace(_rate(entry, rule, section, input_rpm, ambient_c), geared_motor=geared)
     except OutsideTable as error:
         raise BadInput(
-            f"gear_unit: {entry.code} ({entry.source}): {error}. "
-            "Choose another unit or motor, or enter the ratings for this case"
+            msg(
+                "gear_unit: {0} ({1}): {2}. Choose another unit or motor, or enter the ratings "
+                "for this case",
+                entry.code,
+                entry.source,
+                error,
+            )
         ) from None
 
 
@@ -146,7 +154,12 @@ def _nameplate(section: GearUnitSection) -> GearUnitEntry:
     input_kw = power_kw(torque_nm, rpm / section.ratio) / section.efficiency
     # The section has checked these, to bounds of its own.
     return GearUnitEntry.model_construct(
-        code=f"{section.maker} {f'{series}{section.size} ' if tramec else ''}i={section.ratio:g}",
+        code=msg(
+            "{0} {1}i={2:g}",
+            section.maker,
+            msg("{0}{1} ", series, section.size) if tramec else "",
+            section.ratio,
+        ),
         maker=section.maker,
         section="nameplate",
         rule=f"Tramec-{series}" if tramec else section.maker,
@@ -239,8 +252,12 @@ def _rated_loss_w(
 def _surface_w_per_k(entry: GearUnitEntry) -> float:
     if entry.size_mm is None:
         raise BadInput(
-            f"gear_unit.model: {entry.code} has no thermal rating under the rule {entry.rule}; "
-            "add size_mm, its centre distance, to its catalogue entry"
+            msg(
+                "gear_unit.model: {0} has no thermal rating under the rule {1}; add size_mm, its "
+                "centre distance, to its catalogue entry",
+                entry.code,
+                entry.rule,
+            )
         )
     return float(
         SURFACE_W_PER_M2_K * SURFACE_M2_AT_63_MM * (entry.size_mm / 63) ** SURFACE_EXPONENT

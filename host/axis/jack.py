@@ -12,6 +12,7 @@ from jackguard.host.catalogue import Catalogue, fold
 from jackguard.host.catalogue.inch_pound import ACME_FORMS, acme_thread, in_metric
 from jackguard.host.catalogue.kinds import JACK, SCREW, JackData, JackEntry, Lengths, ScrewData
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.tomlfile import validate
 
 NORMAL_MAX_C = 80.0
@@ -26,7 +27,7 @@ _KG_PER_KN = 0.14
 _HOUSING_KG_PER_MM3 = 3.3e-6
 _IDLE_NM_PER_KN = 0.017
 _MOST_GEAR_EFFICIENCY = 0.99
-_BY_DATA = "axis file"
+_BY_DATA = msg("axis file")
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,9 @@ class Jack:
         if key in self.sources:
             return self.sources[key]
         if self.maker == RULE_MAKER:
-            return f"{RULE_MAKER} {section}"
-        maker = "the jack's maker" if self.maker == _BY_DATA else self.maker
-        return f"{RULE_MAKER} {section} stands in for {maker}"
+            return msg("{0} {1}", RULE_MAKER, section)
+        maker = msg("the jack's maker") if self.maker == _BY_DATA else self.maker
+        return msg("{0} {1} stands in for {2}", RULE_MAKER, section, maker)
 
 
 def _entry(section: JackSection, catalogue: Catalogue) -> JackEntry:
@@ -76,17 +77,24 @@ def _entry(section: JackSection, catalogue: Catalogue) -> JackEntry:
     if given and catalogue.get(JACK, section.model) is None and "version" in given:
         entry = JackEntry(code=section.model or "jack", maker=_BY_DATA, section="[jack.data]")
     else:
-        otherwise = f"For another maker's jack, give {', '.join(_REQUIRED)} in [jack.data]"
+        otherwise = msg(
+            "For another maker's jack, give {0} in [jack.data]", msg(", ").join(_REQUIRED)
+        )
         entry = look_up(catalogue, JACK, section.model, "jack.model", otherwise)
         if fold(given.pop("maker", entry.maker)) != fold(entry.maker):
-            raise BadInput(f"jack.data.maker: {entry.code} is made by {entry.maker}. {otherwise}")
+            raise BadInput(
+                msg("jack.data.maker: {0} is made by {1}. {2}", entry.code, entry.maker, otherwise)
+            )
     if given.keys() & {"efficiency", "overall_efficiency"}:
         given = {"efficiency": None, "overall_efficiency": None} | given
     elif section.lubrication == "oil":
         if entry.oil_efficiency is None:
             raise BadInput(
-                f'jack.lubrication: {entry.code} is listed only with "grease". For an oil '
-                "filling, give the maker's efficiency in [jack.data]"
+                msg(
+                    'jack.lubrication: {0} is listed only with "grease". For an oil filling, give '
+                    "the maker's efficiency in [jack.data]",
+                    entry.code,
+                )
             )
         given["efficiency"] = entry.oil_efficiency
     entry = entry.model_copy(update=given)
@@ -94,10 +102,15 @@ def _entry(section: JackSection, catalogue: Catalogue) -> JackEntry:
     missing = [key for key in required if getattr(entry, key) is None]
     if missing:
         raise BadInput(
-            f"jack.data: the catalogue has no {', '.join(missing)} for {entry.code}. "
-            "Take that from the maker's data sheet and give it in [jack.data]"
-            + ". overall_efficiency may stand for efficiency"
-            * ("efficiency" in missing)
+            msg(
+                "jack.data: the catalogue has no {0} for {1}. Take that from the maker's data "
+                "sheet and give it in [jack.data]{2}",
+                msg(", ").join(missing),
+                entry.code,
+                msg(". overall_efficiency may stand for efficiency")
+                if "efficiency" in missing
+                else "",
+            )
         )
     return entry
 
@@ -108,20 +121,25 @@ def _screw(section: JackSection, entry: JackEntry, catalogue: Catalogue) -> Scre
     code = entry.screw if section.screw is None else section.screw
     if code is None:
         raise BadInput(
-            f"jack.screw is missing: {entry.code} has no standard screw. Name one, such as "
-            '"TR80x16", or describe it in [jack.screw_data]'
+            msg(
+                'jack.screw is missing: {0} has no standard screw. Name one, such as "TR80x16", '
+                "or describe it in [jack.screw_data]",
+                entry.code,
+            )
         )
     return _named_screw(code, entry, catalogue)
 
 
 def _named_screw(code: str, entry: JackEntry, catalogue: Catalogue) -> Screw:
     if catalogue.get(SCREW, code) is None and (thread := acme_thread(code)):
-        data = validate(ScrewData, in_metric(ScrewData, thread, ""), f'jack.screw = "{code[:80]}"')
-        name = f"ACME{thread['diameter_in']:.4g}x{thread['lead_in']:.4g}"
+        data = validate(
+            ScrewData, in_metric(ScrewData, thread, ""), msg('jack.screw = "{0}"', code[:80])
+        )
+        name = msg("ACME{0:.4g}x{1:.4g}", thread["diameter_in"], thread["lead_in"])
         if data.starts > 1:
-            name += f"P{thread['lead_in'] / data.starts:.4g}"
+            name += msg("P{0:.4g}", thread["lead_in"] / data.starts)
         return resolve_screw(catalogue.get(SCREW, name) or data, name)
-    listed = f"{entry.code} takes {', '.join(entry.screws)}" if entry.screws else ""
+    listed = msg("{0} takes {1}", entry.code, msg(", ").join(entry.screws)) if entry.screws else ""
     if "acme" in code.lower():
         listed = ACME_FORMS
     return resolve_screw(look_up(catalogue, SCREW, code, "jack.screw", listed))
@@ -156,9 +174,15 @@ def _from_overall(entry: JackEntry, screw: Screw) -> dict[str, float]:
     screw_nm = lossless_nm / screw.efficiency
     if screw_nm > _MOST_GEAR_EFFICIENCY * (full_nm - idle_nm):
         raise BadInput(
-            f"jack.data.overall_efficiency = {entry.overall_efficiency:g}: {screw.code} alone "
-            f"has {screw.efficiency:.2f}, and the idle torque takes {idle_nm / full_nm:.0%} of the "
-            "input. Check these figures, or give the screw's efficiency in [jack.screw_data]"
+            msg(
+                "jack.data.overall_efficiency = {0:g}: {1} alone has {2:.2f}, and the idle torque "
+                "takes {3:.0%} of the input. Check these figures, or give the screw's efficiency "
+                "in [jack.screw_data]",
+                entry.overall_efficiency,
+                screw.code,
+                screw.efficiency,
+                idle_nm / full_nm,
+            )
         )
     max_nm = entry.max_torque_nm or STARTING_FACTOR * full_nm
     return {

@@ -16,6 +16,7 @@ from jackguard.host.catalogue import Catalogue
 from jackguard.host.catalogue.gears import entries
 from jackguard.host.catalogue.inch_pound import in_metric
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.text import read_text
 from jackguard.host.tomlfile import check_version, parse_toml, validate
 
@@ -169,7 +170,7 @@ def parse_axis(text: str, source: str, folder: Path | None = None) -> Axis:
         if file.guide:
             roller = look_up(catalogue, entries.GUIDE_ROLLER, file.guide.roller, "guide.roller")
     except BadInput as error:
-        raise type(error)(f"{source}: {error}") from None
+        raise type(error)(msg("{0}: {1}", source, error)) from None
     name = file.name or PureWindowsPath(source).stem[:32]
     return Axis(name, text, source, folder, catalogue, file, train, roller)
 

@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from jackguard.host.catalogue import Catalogue, Entry, Kind, UnknownCode
+from jackguard.host.language import msg
 
 E = TypeVar("E", bound=Entry)
 
@@ -12,4 +13,4 @@ def look_up(catalogue: Catalogue, kind: Kind[E], code: str, key: str, otherwise:
     try:
         return catalogue.find(kind, code)
     except UnknownCode as error:
-        raise UnknownCode(f"{key}: {error}" + (f". {otherwise}" if otherwise else "")) from None
+        raise UnknownCode(msg("{0}: {1}{2}", key, error, otherwise and ". " + otherwise)) from None

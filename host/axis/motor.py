@@ -9,6 +9,7 @@ from jackguard.host.catalogue import Catalogue, fold
 from jackguard.host.catalogue.gears.entries import BRAKE, BRAKE_MOTOR, BrakeMotor
 from jackguard.host.catalogue.kinds import MOTOR, MotorEntry
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 
 NM_RPM_PER_KW = 9550
 
@@ -59,9 +60,11 @@ def _entry(section: MotorSection, catalogue: Catalogue) -> MotorEntry | BrakeMot
     brake_motor = catalogue.get(BRAKE_MOTOR, section.model)
     if brake_motor and section.brake and not section.brake_model:
         return brake_motor
-    otherwise = "For another motor, leave model out and give power_kw, rated_rpm, rated_current_a"
+    otherwise = msg(
+        "For another motor, leave model out and give power_kw, rated_rpm, rated_current_a"
+    )
     if brake_motor:
-        otherwise = f"{brake_motor.code} is made only as a brake motor: set brake = true"
+        otherwise = msg("{0} is made only as a brake motor: set brake = true", brake_motor.code)
     return look_up(catalogue, MOTOR, section.model, "motor.model", otherwise)
 
 
@@ -70,9 +73,13 @@ def _poles(rated_rpm: float, rated_hz: int) -> int:
     poles = 2 * (math.ceil(60 * rated_hz / rated_rpm) - 1)
     if poles < 2 or rated_rpm < (1 - _MOST_SLIP) * 120 * rated_hz / poles:
         raise BadInput(
-            f"motor.rated_rpm = {rated_rpm:g}: no induction motor runs at this speed at "
-            f"{rated_hz} Hz. Give the nameplate's speed under load, such as "
-            f"{28.5 * rated_hz:g}, and check rated_hz"
+            msg(
+                "motor.rated_rpm = {0:g}: no induction motor runs at this speed at {1} Hz. Give "
+                "the nameplate's speed under load, such as {2:g}, and check rated_hz",
+                rated_rpm,
+                rated_hz,
+                28.5 * rated_hz,
+            )
         )
     return poles
 
@@ -103,7 +110,7 @@ def resolve_motor(section: MotorSection, catalogue: Catalogue) -> Motor:
     if entry and section.power_kw is None and section.rated_rpm is None:
         torque_nm = entry.torque_nm
     if (section.no_load_current_a or 0) >= current_a:
-        raise BadInput(f"motor.no_load_current_a must be below the rated {current_a:g} A")
+        raise BadInput(msg("motor.no_load_current_a must be below the rated {0:g} A", current_a))
 
     estimates = {"starting_torque_nm", "breakdown_torque_nm"}
     estimates |= {key for key in ("no_load_current_a", "inertia_kgm2") if not getattr(section, key)}
@@ -120,8 +127,8 @@ def resolve_motor(section: MotorSection, catalogue: Catalogue) -> Motor:
     # Rotors of this range grow a little faster than their torque; a brake disc adds a tenth.
     inertia_kgm2 = 2e-4 * torque_nm**1.25 * (1.1 if section.brake else 1)
     return Motor(
-        code=entry.code if entry else f"{power_kw:.3g} kW motor",
-        source=entry.source if entry else "axis file",
+        code=entry.code if entry else msg("{0:.3g} kW motor", power_kw),
+        source=entry.source if entry else msg("axis file"),
         frame=_frame(entry),
         power_kw=power_kw,
         rated_rpm=rated_rpm,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from jackguard.host.catalogue.inch_pound import MM_PER_INCH
 from jackguard.host.catalogue.kinds import ScrewData, ScrewEntry
+from jackguard.host.language import msg
 
 STEEL_KG_PER_MM3 = 7.85e-6
 BALL_EFFICIENCY = 0.9
@@ -96,8 +97,10 @@ def resolve_screw(data: ScrewData, name: str | None = None) -> Screw:
     entry = data if isinstance(data, ScrewEntry) else None
     diameter, ball = data.diameter_mm, data.thread == "ball"
     return Screw(
-        code=entry.code if entry else name or f"{data.thread} {diameter:g}x{data.lead_mm:g}",
-        source=entry.source if entry else "axis file",
+        code=entry.code
+        if entry
+        else name or msg("{0} {1:g}x{2:g}", data.thread, diameter, data.lead_mm),
+        source=entry.source if entry else msg("axis file"),
         ball=ball,
         diameter_mm=diameter,
         lead_mm=data.lead_mm,

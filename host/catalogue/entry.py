@@ -8,19 +8,21 @@ from typing import Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from jackguard.host.language import msg
+
 
 class Entry(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    code: str = Field(min_length=1, description="The order code")
-    maker: str = Field(description="Who makes it")
-    section: str = Field(description="Where the figures stand in the maker's catalogue")
+    code: str = Field(min_length=1, description=msg("The order code"))
+    maker: str = Field(description=msg("Who makes it"))
+    section: str = Field(description=msg("Where the figures stand in the maker's catalogue"))
     note: str = ""
     aliases: tuple[str, ...] = ()
 
     @property
     def source(self) -> str:
-        return f"{self.maker} {self.section}"
+        return msg("{0} {1}", self.maker, self.section)
 
 
 E_co = TypeVar("E_co", bound=Entry, covariant=True)

@@ -10,6 +10,7 @@ from unicodedata import normalize
 from pydantic import BaseModel
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.tomlfile import section_of
 
 MM_PER_INCH = 25.4
@@ -35,7 +36,7 @@ _ACME = re.compile(
 )
 # The class of fit, the hand, and words for inch and diameter.
 _NO_DIMENSION = re.compile(r'[ -]+(?:[2-6][gc]|[lr]h)\b|["″”,]|(?<![a-z])(?:inch|in|dia)\b\.?')
-ACME_FORMS = (
+ACME_FORMS = msg(
     'Write an Acme thread as "1 1/2-4 Acme" (threads per inch), "Acme 1.5 x 0.375" (pitch) or '
     '"1-0.25P-0.5L Acme" (pitch and lead). Describe any other in [jack.screw_data]'
 )
@@ -56,7 +57,9 @@ def _converted(value: Any, factor: float, key: str) -> Any:
     if isinstance(value, list):
         return [_converted(each, factor, key) for each in value]
     if type(value) not in (int, float) or not abs(value) < 1e12:
-        raise BadInput(f"{key} must be a number in the unit that its name gives, such as 1.5")
+        raise BadInput(
+            msg("{0} must be a number in the unit that its name gives, such as 1.5", key)
+        )
     return round((value - 32 * key.endswith("_f")) * factor, 9)
 
 
@@ -65,11 +68,13 @@ def in_metric(model: type[BaseModel], data: Mapping[str, Any], prefix: str) -> d
     metric = dict(data)
     for key, field in model.model_fields.items():
         if isinstance(metric.get(key), Mapping) and (section := section_of(field)):
-            metric[key] = in_metric(section, metric[key], f"{prefix}{key}.")
+            metric[key] = in_metric(section, metric[key], msg("{0}{1}.", prefix, key))
         for twin, factor in twins(key).items():
             if twin in metric and twin not in model.model_fields:
                 if key in metric:
-                    raise BadInput(f"{prefix}{twin}: this is also given in another unit; keep one")
+                    raise BadInput(
+                        msg("{0}{1}: this is also given in another unit; keep one", prefix, twin)
+                    )
                 metric[key] = _converted(metric.pop(twin), factor, prefix + twin)
     return metric
 
@@ -82,7 +87,7 @@ def acme_thread(code: str) -> dict[str, Any] | None:
     """From a diameter and threads per inch, a pitch, or a pitch and a lead: see `ACME_FORMS`."""
     text = re.sub("[¼-¾⅛-⅞]", lambda found: " " + normalize("NFKC", found[0]), code[:80].lower())
     text, named = re.subn(r"[ -]*acme", " ", text.replace("⁄", "/").replace("–", "-"))
-    found = _ACME.fullmatch(" ".join(_NO_DIMENSION.sub(" ", text).split()))
+    found = _ACME.fullmatch(msg(" ").join(_NO_DIMENSION.sub(" ", text).split()))
     if not (named and found and (second := _inches(found["second"]))):
         return None
     per_inch = found["unit"] == "tpi" or (found["sign"] == "-" and not found["unit"])

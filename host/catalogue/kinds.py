@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from jackguard.host.catalogue.entry import Entry, Kind
+from jackguard.host.language import msg
 
 Millimetres = Annotated[float, Field(ge=1, le=10000)]
 
@@ -15,88 +16,103 @@ class _Data(BaseModel):
 
 class JackData(_Data):
     maker: str | None = Field(
-        default=None, min_length=1, max_length=60, description="Who makes it, for the findings"
+        default=None, min_length=1, max_length=60, description=msg("Who makes it, for the findings")
     )
     version: Literal["S", "R"] | None = Field(
-        default=None, description="S: travelling screw, R: rotating screw"
+        default=None, description=msg("S: travelling screw, R: rotating screw")
     )
-    rated_kn: float | None = Field(default=None, ge=0.1, le=2000, description="Rated load")
+    rated_kn: float | None = Field(default=None, ge=0.1, le=2000, description=msg("Rated load"))
     ratio: float | None = Field(
-        default=None, ge=1, le=200, description="Input turns for one turn of the screw or nut"
+        default=None, ge=1, le=200, description=msg("Input turns for one turn of the screw or nut")
     )
     efficiency: float | None = Field(
-        default=None, ge=0.1, le=0.99, description="Of the gear alone, without the screw"
+        default=None, ge=0.1, le=0.99, description=msg("Of the gear alone, without the screw")
     )
     overall_efficiency: float | None = Field(
         default=None,
         ge=0.03,
         le=0.95,
-        description="In place of `efficiency`: of the whole jack at its rated load, as most "
-        "makers print it",
+        description=msg(
+            "In place of `efficiency`: of the whole jack at its rated load, as most makers print it"
+        ),
     )
     max_torque_nm: float | None = Field(
         default=None,
         ge=0.05,
         le=10000,
-        description="Highest input torque, starting included. Default with `overall_efficiency`: "
-        "what starts the rated load",
+        description=msg(
+            "Highest input torque, starting included. Default with `overall_efficiency`: what "
+            "starts the rated load"
+        ),
     )
     max_power_kw: float | None = Field(
-        default=None, ge=0.01, le=500, description="Rated input power; it bounds the speed"
+        default=None, ge=0.01, le=500, description=msg("Rated input power; it bounds the speed")
     )
     idle_torque_nm: float | None = Field(
-        default=None, ge=0, le=200, description="Input torque with no load. Default: an estimate"
+        default=None,
+        ge=0,
+        le=200,
+        description=msg("Input torque with no load. Default: an estimate"),
     )
     through_torque_nm: float | None = Field(
         default=None,
         ge=0.05,
         le=50000,
-        description="Highest torque through the worm shaft. Default: `max_torque_nm`",
+        description=msg("Highest torque through the worm shaft. Default: `max_torque_nm`"),
     )
     max_input_rpm: float | None = Field(
-        default=None, ge=10, le=6000, description="Highest input speed. Default: 1500"
+        default=None, ge=10, le=6000, description=msg("Highest input speed. Default: 1500")
     )
     radial_force_n: float | None = Field(
-        default=None, gt=0, le=1e6, description="Highest radial force on the input shaft"
+        default=None, gt=0, le=1e6, description=msg("Highest radial force on the input shaft")
     )
     mass_kg: float | None = Field(
-        default=None, ge=0.1, le=5000, description="Without the screw. Default: an estimate"
+        default=None, ge=0.1, le=5000, description=msg("Without the screw. Default: an estimate")
     )
     housing_mm: tuple[Millimetres, Millimetres, Millimetres] | None = Field(
-        default=None, description="[length, width, height]. Default: an estimate from the mass"
+        default=None, description=msg("[length, width, height]. Default: an estimate from the mass")
     )
     max_housing_c: float | None = Field(
-        default=None, ge=40, le=160, description="Highest temperature; the board stops 5 K below"
+        default=None,
+        ge=40,
+        le=160,
+        description=msg("Highest temperature; the board stops 5 K below"),
     )
     wear_limit_percent: float | None = Field(
-        default=None, ge=1, le=40, description="The maker's wear limit, as a share of the pitch"
+        default=None,
+        ge=1,
+        le=40,
+        description=msg("The maker's wear limit, as a share of the pitch"),
     )
     duty_percent: float | None = Field(
-        default=None, ge=1, le=100, description="The maker's ED, taken as it stands"
+        default=None, ge=1, le=100, description=msg("The maker's ED, taken as it stands")
     )
     duty_window_s: int | None = Field(
-        default=None, ge=30, le=86400, description="The time that the maker's ED refers to"
+        default=None, ge=30, le=86400, description=msg("The time that the maker's ED refers to")
     )
     duty_hour_percent: float | None = Field(
-        default=None, ge=1, le=100, description="A second ED, within any hour. Both hold"
+        default=None, ge=1, le=100, description=msg("A second ED, within any hour. Both hold")
     )
     max_pressure_n_mm2: float | None = Field(
-        default=None, gt=0, le=500, description="Highest flank pressure on the nut"
+        default=None, gt=0, le=500, description=msg("Highest flank pressure on the nut")
     )
     max_sliding_m_min: float | None = Field(
-        default=None, gt=0, le=1000, description="Highest sliding speed in the nut. Default: 25"
+        default=None,
+        gt=0,
+        le=1000,
+        description=msg("Highest sliding speed in the nut. Default: 25"),
     )
     max_pv: float | None = Field(
-        default=None, gt=0, le=1e5, description="Highest product of the two, in N/mm² × m/min"
+        default=None, gt=0, le=1e5, description=msg("Highest product of the two, in N/mm² × m/min")
     )
     grease_cm3: float | None = Field(
-        default=None, gt=0, le=1e5, description="The gear's filling of grease"
+        default=None, gt=0, le=1e5, description=msg("The gear's filling of grease")
     )
 
     @model_validator(mode="after")
     def _has_one_efficiency(self) -> Self:
         if self.efficiency and self.overall_efficiency:
-            raise ValueError("give either efficiency (the gear alone) or overall_efficiency")
+            raise ValueError(msg("give either efficiency (the gear alone) or overall_efficiency"))
         return self
 
 
@@ -119,7 +135,7 @@ class Lengths(_Data):
 
 
 class JackEntry(JackData, Entry):
-    maker: str = Field(description="Who makes it")
+    maker: str = Field(description=msg("Who makes it"))
     size: str = ""
     oil_efficiency: float | None = Field(default=None, ge=0.1, le=0.99)
     screw: str | None = None
@@ -134,7 +150,9 @@ class JackEntry(JackData, Entry):
     def _side_forces_pair_up(self) -> Self:
         lengths = list(self.side_force_at_mm)
         if len(lengths) != len(self.side_force_n) or lengths != sorted(lengths):
-            raise ValueError("side_force_at_mm must rise, with one length for each side_force_n")
+            raise ValueError(
+                msg("side_force_at_mm must rise, with one length for each side_force_n")
+            )
         return self
 
     @property
@@ -145,44 +163,59 @@ class JackEntry(JackData, Entry):
 
 
 class ScrewData(_Data):
-    thread: Literal["trapezoidal", "acme", "ball"] = Field(description="The kind of screw")
-    diameter_mm: float = Field(ge=6, le=400, description="Nominal diameter")
-    lead_mm: float = Field(ge=1, le=200, description="Travel for one turn of the screw")
-    starts: int = Field(default=1, ge=1, le=6, description="Thread starts; pitch = lead / starts")
+    thread: Literal["trapezoidal", "acme", "ball"] = Field(description=msg("The kind of screw"))
+    diameter_mm: float = Field(ge=6, le=400, description=msg("Nominal diameter"))
+    lead_mm: float = Field(ge=1, le=200, description=msg("Travel for one turn of the screw"))
+    starts: int = Field(
+        default=1, ge=1, le=6, description=msg("Thread starts; pitch = lead / starts")
+    )
     core_mm: float | None = Field(
-        default=None, ge=2, le=400, description="Core diameter. Default: from diameter and pitch"
+        default=None,
+        ge=2,
+        le=400,
+        description=msg("Core diameter. Default: from diameter and pitch"),
     )
     flank_mm: float | None = Field(
-        default=None, ge=2, le=400, description="Flank diameter. Default: from diameter and pitch"
+        default=None,
+        ge=2,
+        le=400,
+        description=msg("Flank diameter. Default: from diameter and pitch"),
     )
     efficiency: float | None = Field(
-        default=None, ge=0.05, le=0.98, description="Default: from the lead angle; ball screw 0.9"
+        default=None,
+        ge=0.05,
+        le=0.98,
+        description=msg("Default: from the lead angle; ball screw 0.9"),
     )
     mass_kg_per_m: float | None = Field(
-        default=None, ge=0.05, le=1000, description="Default: from the diameter"
+        default=None, ge=0.05, le=1000, description=msg("Default: from the diameter")
     )
     dynamic_kn: float | None = Field(
-        default=None, ge=0.1, le=10000, description="Ball screw: dynamic load rating C"
+        default=None, ge=0.1, le=10000, description=msg("Ball screw: dynamic load rating C")
     )
     static_kn: float | None = Field(
-        default=None, ge=0.1, le=20000, description="Ball screw: static load rating"
+        default=None, ge=0.1, le=20000, description=msg("Ball screw: static load rating")
     )
     nut_mm: tuple[Millimetres, Millimetres, Millimetres, Millimetres] | None = Field(
         default=None,
-        description="[body diameter, length, flange diameter, flange length]. Default: an estimate",
+        description=msg(
+            "[body diameter, length, flange diameter, flange length]. Default: an estimate"
+        ),
     )
 
     @model_validator(mode="after")
     def _is_a_screw(self) -> Self:
         if self.thread == "ball" and None in (self.dynamic_kn, self.static_kn):
-            raise ValueError("a ball screw needs dynamic_kn and static_kn")
+            raise ValueError(msg("a ball screw needs dynamic_kn and static_kn"))
         if self.thread != "ball" and self.lead_mm / self.starts > self.diameter_mm / 2:
-            raise ValueError("the pitch is more than half the diameter; check lead_mm and starts")
+            raise ValueError(
+                msg("the pitch is more than half the diameter; check lead_mm and starts")
+            )
         given = [mm for mm in (self.core_mm, self.flank_mm, self.diameter_mm) if mm]
         if given != sorted(given):
-            raise ValueError("core_mm, flank_mm and diameter_mm must rise in this order")
+            raise ValueError(msg("core_mm, flank_mm and diameter_mm must rise in this order"))
         if self.nut_mm and min(self.nut_mm[0], self.nut_mm[2]) <= self.diameter_mm:
-            raise ValueError("the diameters in nut_mm must be larger than diameter_mm")
+            raise ValueError(msg("the diameters in nut_mm must be larger than diameter_mm"))
         return self
 
 

@@ -11,6 +11,7 @@ from jackguard.host.catalogue.entry import Entry, Kind, fold
 from jackguard.host.catalogue.inch_pound import in_metric
 from jackguard.host.catalogue.registry import all_kinds
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.text import read_text
 from jackguard.host.tomlfile import check_version, nearest, parse_toml, validate
 
@@ -30,7 +31,9 @@ def _parse(text: str, source: str) -> dict[str, Any]:
 def _tables(value: object, key: str, source: str) -> list[dict[str, Any]]:
     tables: list[Any] = value if isinstance(value, list) else [value]
     if not all(isinstance(table, dict) for table in tables):
-        raise BadInput(f"{source}: {key} must be a table: write [[{key}]] above its keys")
+        raise BadInput(
+            msg("{0}: {1} must be a table: write [[{2}]] above its keys", source, key, key)
+        )
     return tables
 
 
@@ -40,11 +43,13 @@ def _entries(kind: Kind[Entry], data: dict[str, Any], source: str) -> Iterator[E
         common = {key: value for key, value in table.items() if key != "entries"}
         for row in _tables(table.get("entries", {}), f"{kind.name}.entries", source):
             key = f"{kind.name}[{(common | row).get('code', '')}]"
-            own = in_metric(kind.model, row, f"{source}: {key}.")
-            values = in_metric(kind.model, common, f"{source}: {key}.") | own
+            own = in_metric(kind.model, row, msg("{0}: {1}.", source, key))
+            values = in_metric(kind.model, common, msg("{0}: {1}.", source, key)) | own
             entry = validate(kind.model, values, source, key)
             if fold(entry.code) in seen:
-                raise BadInput(f'{source}: {kind.name} "{entry.code}" is given twice; keep one')
+                raise BadInput(
+                    msg('{0}: {1} "{2}" is given twice; keep one', source, kind.name, entry.code)
+                )
             seen.add(fold(entry.code))
             yield entry
 
@@ -68,7 +73,12 @@ def _user_entries(path: Path) -> Iterator[tuple[str, list[Entry]]]:
     for name in data:
         if name not in kinds:
             raise BadInput(
-                f"{path}: {name}: unknown kind of table; did you mean [[{nearest(name, kinds)}]]?"
+                msg(
+                    "{0}: {1}: unknown kind of table; did you mean [[{2}]]?",
+                    path,
+                    name,
+                    nearest(name, kinds),
+                )
             )
         yield name, list(_entries(kinds[name], data, str(path)))
 
@@ -104,9 +114,15 @@ class Catalogue:
         if entry is not None:
             return entry
         first, *others = self.nearest(kind, code) or ["none"]
-        also = f" (or {', '.join(others)})" if others else ""
+        also = msg(" (or {0})", msg(", ").join(others)) if others else ""
         raise UnknownCode(
-            f'unknown {kind.title or kind.name} "{code[:80]}"; the nearest is {first}{also}'
+            msg(
+                'unknown {0} "{1}"; the nearest is {2}{3}',
+                kind.title or kind.name,
+                code[:80],
+                first,
+                also,
+            )
         )
 
     def nearest(self, kind: Kind[E], code: str, count: int = 3) -> list[str]:

@@ -9,7 +9,8 @@ import click
 
 from jackguard.host.commands._numbers import Number
 from jackguard.host.errors import BadInput, Refused
-from jackguard.host.language import translate
+from jackguard.host.language import msg, translate
+from jackguard.host.language.terminal import echo
 from jackguard.host.link.drive_fault import drive_findings, present_drive_fault
 from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.link.wording import explain
@@ -42,8 +43,10 @@ def seconds_option(default: float) -> Callable[[Callable[..., None]], Callable[.
 
 def where(status: "Status") -> str:
     if status.homed and status.position_estimated:
-        return f"at about {status.position_mm:.0f} mm (estimate)"
-    return f"at {status.position_mm:.2f} mm" if status.homed else "at an unknown position"
+        return msg("at about {0:.0f} mm (estimate)", status.position_mm)
+    return (
+        msg("at {0:.2f} mm", status.position_mm) if status.homed else msg("at an unknown position")
+    )
 
 
 def run(axis: "Client", motion: "Callable[[Watch], Status]") -> None:
@@ -52,9 +55,9 @@ def run(axis: "Client", motion: "Callable[[Watch], Status]") -> None:
 
     def show(status: "Status") -> None:
         if live:
-            line = translate(f"{where(status)}, {status.speed_mm_s:.1f} mm/s")
+            line = translate(msg("{0}, {1:.1f} mm/s", where(status), status.speed_mm_s))
             line = f"{translate(status.state)} {line}"
-            click.echo(f"\r{line:<60}", err=True, nl=False)
+            echo(f"\r{line:<60}", err=True, nl=False)
 
     if not axis.status().clock_known:  # the time switched off then counts as rest
         with suppress(BadInput):
@@ -63,24 +66,24 @@ def run(axis: "Client", motion: "Callable[[Watch], Status]") -> None:
         status = motion(show)
     except KeyboardInterrupt:
         axis.stop()
-        raise Refused(f"interrupted. The axis is at rest {where(axis.status())}.") from None
+        raise Refused(msg("interrupted. The axis is at rest {0}.", where(axis.status()))) from None
     except (CommandRefused, MoveEnded) as error:
         not_ready = isinstance(error, CommandRefused) and error.result == "drive_not_ready"
         found = drive_findings(axis, error.status, not_ready=not_ready)
-        lines = [f"Drive: {finding}." for finding in found]
+        lines = [msg("Drive: {0}.", finding) for finding in found]
         if drive_fault := present_drive_fault(axis, error.status.faults):
-            lines.append(f"The drive reports {drive_fault}.")
+            lines.append(msg("The drive reports {0}.", drive_fault))
         if lines:
-            raise Refused("\n  ".join([str(error), *lines])) from None
+            raise Refused(msg("\n  ").join([str(error), *lines])) from None
         raise
     finally:
         if live:
-            click.echo(f"\r{'':<60}\r", err=True, nl=False)
-    limit = ", the soft limit" if status.outcome == "soft_limit" else ""
-    click.echo(translate(f"At rest {where(status)}{limit}."))
+            echo(f"\r{'':<60}\r", err=True, nl=False)
+    limit = msg(", the soft limit") if status.outcome == "soft_limit" else ""
+    echo(msg("At rest {0}{1}.", where(status), limit))
     show_warnings(status)
 
 
 def show_warnings(status: "Status") -> None:
     for line in explain(faults.WARNINGS, status.warnings):
-        click.echo(translate(f"warning {line}"), err=True)
+        echo(msg("warning {0}", line), err=True)

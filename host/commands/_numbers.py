@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import shown
 from jackguard.host.text import read_number
 
 
@@ -18,7 +19,7 @@ class Number(click.FloatRange):
         try:
             number = read_number(str(value), math.inf if self.max is None else self.max)
         except BadInput as error:
-            self.fail(str(error), param, ctx)
+            self.fail(shown(str(error)), param, ctx)
         return super().convert(number, param, ctx)
 
     def _describe_range(self) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from jackguard.host.commands._numbers import Number
+from jackguard.host.language import msg
 from jackguard.host.link.line import LAST_UNIT, PARITIES, RTS_LEVELS, LineSettings
 from jackguard.shared import codes
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 Callback = Callable[..., Any]
 
-PORT_HELP = "Serial device (COM3, /dev/ttyUSB0), socket://HOST:PORT or tcp://HOST:PORT."
+PORT_HELP = msg("Serial device (COM3, /dev/ttyUSB0), socket://HOST:PORT or tcp://HOST:PORT.")
 UNIT = click.IntRange(1, LAST_UNIT)
 CODE = click.IntRange(codes.CODE_LOW, codes.CODE_HIGH)
 PARITY = click.Choice(PARITIES, case_sensitive=False)
@@ -51,7 +52,7 @@ def _setting(name: str, default: object, help: str, **more: Any) -> Callable[[Ca
 rts_option = _setting(
     "--rts",
     None,
-    "For a converter that is keyed by RTS: its level while sending.",
+    msg("For a converter that is keyed by RTS: its level while sending."),
     type=click.Choice(RTS_LEVELS, case_sensitive=False),
 )
 

@@ -13,7 +13,8 @@ import click
 
 from jackguard.host.commands._options import PORT_HELP, UNIT, Callback, Link, line_options
 from jackguard.host.errors import BadInput
-from jackguard.host.language import translate
+from jackguard.host.language import msg, translate
+from jackguard.host.language.terminal import echo
 from jackguard.host.link.line import LineSettings
 
 if TYPE_CHECKING:
@@ -108,9 +109,9 @@ def range_s(start: datetime.datetime | None, end: datetime.datetime | None) -> t
     if end and end.time() == datetime.time():
         end += datetime.timedelta(days=1, milliseconds=-1)
     if any(moment and not 1980 <= moment.year < 2200 for moment in (start, end)):
-        raise BadInput("--from and --to must lie between 1980 and 2199.")
+        raise BadInput(msg("--from and --to must lie between 1980 and 2199."))
     if start and end and start > end:
-        raise BadInput("--from lies after --to.")
+        raise BadInput(msg("--from lies after --to."))
     return start.timestamp() if start else 0.0, end.timestamp() if end else float("inf")
 
 
@@ -133,9 +134,13 @@ def find_or_start(db: "Database", axis_name: str | None) -> "AxisRecord":
     before = {axis.id: axis.label for axis in db.axes.all()}
     axis = db.axes.find(axis_name, create=True)
     if before and axis.id not in before:
-        click.echo(
-            f"{axis.label} is a new axis, beside {', '.join(before.values())}. If the name is "
-            "mistyped, `jackguard axis rename --merge` corrects it.",
+        echo(
+            msg(
+                "{0} is a new axis, beside {1}. If the name is mistyped, `jackguard axis rename "
+                "--merge` corrects it.",
+                axis.label,
+                msg(", ").join(before.values()),
+            ),
             err=True,
         )
     return axis
@@ -174,11 +179,15 @@ def visit(
             recorder = Recorder(client)
             poll = recorder.catch_up(db, patience_s=2)
             for text in (*poll.notes, *(gap.text for gap in poll.lost)):
-                click.echo(f"{poll.axis.label}: {text}", err=True)
+                echo(msg("{0}: {1}", poll.axis.label, text), err=True)
             if axis_name is not None and not poll.axis.answers_to(axis_name):
                 raise BadInput(
-                    f"the board at {link.port} serves {poll.axis.label}, not {axis_name}. "
-                    "Check --port, --unit and --axis."
+                    msg(
+                        "the board at {0} serves {1}, not {2}. Check --port, --unit and --axis.",
+                        link.port,
+                        poll.axis.label,
+                        axis_name,
+                    )
                 )
             yield Visit(db, poll.axis, client)
             recorder.catch_up(db, patience_s=2)

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 import click
 
 from jackguard.host.commands._options import Callback
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 if TYPE_CHECKING:
     from jackguard.host.monitor.dashboard import Dashboard
@@ -39,7 +41,7 @@ def serve(dashboard: "Dashboard", browser: bool) -> None:
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt), dashboard:
-            click.echo(f"ready {dashboard.url} (Ctrl-C ends it)")
+            echo(msg("ready {0} (Ctrl-C ends it)", dashboard.url))
             if browser and sys.stdout.isatty():
                 threading.Thread(target=webbrowser.open, args=(dashboard.url,), daemon=True).start()
             dashboard.wait()

@@ -3,6 +3,8 @@
 import click
 
 from jackguard.host.commands._options import CODE, Link, code_option, link_options
+from jackguard.host.language import msg, shown
+from jackguard.host.language.terminal import echo
 
 
 @click.group()
@@ -26,7 +28,7 @@ def set_code(link: Link, code: int | None, new_code: int) -> None:
     """Set or change the code. Needs the service key or the present code."""
     with link.connect(code) as axis:
         axis.set_code(new_code)
-    click.echo("The code is set. It cannot be read back: keep it safe.")
+    echo(msg("The code is set. It cannot be read back: keep it safe."))
 
 
 @command.command("remove-code")
@@ -36,7 +38,7 @@ def remove_code(link: Link, code: int | None) -> None:
     """Remove the code, so that only the service key allows changes."""
     with link.connect(code) as axis:
         axis.set_code(None)
-    click.echo("The code is removed. Only the service key allows changes.")
+    echo(msg("The code is removed. Only the service key allows changes."))
 
 
 @command.command()
@@ -44,10 +46,10 @@ def remove_code(link: Link, code: int | None) -> None:
 @code_option
 def unlock(link: Link, code: int | None) -> None:
     """Allow changes through this port of the board for 10 minutes."""
-    given: int = code or click.prompt("Code", type=CODE, hide_input=True)
+    given: int = code or click.prompt(shown(msg("Code")), type=CODE, hide_input=True)
     with link.connect() as axis:
         axis.unlock(given)
-    click.echo("Unlocked for 10 minutes, or until `jackguard access lock`.")
+    echo(msg("Unlocked for 10 minutes, or until `jackguard access lock`."))
 
 
 @command.command()
@@ -57,4 +59,4 @@ def lock(link: Link) -> None:
     with link.connect() as axis:
         axis.lock()
         still_open = axis.status().access
-    click.echo("Changes are still allowed: the service key is on." if still_open else "Locked.")
+    echo(msg("Changes are still allowed: the service key is on.") if still_open else msg("Locked."))

@@ -6,6 +6,8 @@ import click
 
 from jackguard.host.commands._records import attended, confirmed_by_user, db_option, visit
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.records.database import Database
 
 
@@ -15,7 +17,7 @@ def command() -> None:
 
 
 def _contents(db: Database, axis_id: int) -> str:
-    return ", ".join(f"{kind}: {n}" for kind, n in db.axes.contents(axis_id).items())
+    return msg(", ").join(msg("{0}: {1}", kind, n) for kind, n in db.axes.contents(axis_id).items())
 
 
 @command.command("list")
@@ -24,10 +26,10 @@ def list_(db_path: Path) -> None:
     """Show each axis with its board, and what the record holds of it."""
     with Database(db_path) as db:
         lines = [
-            f"{axis.label}  (board: {axis.serial or 'none'}, {_contents(db, axis.id)})"
+            msg("{0}  (board: {1}, {2})", axis.label, axis.serial or "none", _contents(db, axis.id))
             for axis in db.axes.all()
         ]
-    click.echo("\n".join(lines) or "No axes.")
+    echo(msg("\n").join(lines) or msg("No axes."))
 
 
 @command.command()
@@ -39,11 +41,11 @@ def rename(old: str, new: str, merge: bool, db_path: Path) -> None:
     """Give axis OLD the name NEW. Its record stays whole."""
     with visit(db_path, old) as here:
         axis = here.db.axes.rename(here.axis, new, merge)
-    click.echo(f"{here.axis.label} is now {axis.label}.")
+    echo(msg("{0} is now {1}.", here.axis.label, axis.label))
     if axis.serial and merge:
-        click.echo("If that has added measurements, run `jackguard wear send`.")
+        echo(msg("If that has added measurements, run `jackguard wear send`."))
     elif axis.serial:
-        click.echo("The board keeps the name in its axis file: change that too, and push it.")
+        echo(msg("The board keeps the name in its axis file: change that too, and push it."))
 
 
 @command.command()
@@ -54,11 +56,15 @@ def remove(name: str, confirm: bool, db_path: Path) -> None:
     """Delete an axis and its whole record. This cannot be undone."""
     with visit(db_path, name) as here:
         label, contents = here.axis.label, _contents(here.db, here.axis.id)
-        question = f"Delete {label} and its record ({contents})?"
+        question = msg("Delete {0} and its record ({1})?", label, contents)
         if not (confirm or (attended() and confirmed_by_user(question))):
             raise Refused(
-                f"{label} was kept ({contents}). To delete it, give --confirm. To move its record "
-                "to another axis, use `jackguard axis rename --merge`."
+                msg(
+                    "{0} was kept ({1}). To delete it, give --confirm. To move its record to "
+                    "another axis, use `jackguard axis rename --merge`.",
+                    label,
+                    contents,
+                )
             )
         here.db.axes.remove(here.axis.id)
-    click.echo(f"Removed {label} ({contents}).")
+    echo(msg("Removed {0} ({1}).", label, contents))

@@ -7,6 +7,8 @@ import click
 
 from jackguard.host.commands._options import Link, link_options
 from jackguard.host.commands._records import FILE
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command()
@@ -21,4 +23,4 @@ def command(file: Path, force: bool, link: Link) -> None:
     with link.connect() as board:
         backup = take_backup(board, time.time())
     save_backup(backup, file, force=force)
-    click.echo(f"Saved {backup.name} in {file}. `jackguard restore` puts it on a board.")
+    echo(msg("Saved {0} in {1}. `jackguard restore` puts it on a board.", backup.name, file))

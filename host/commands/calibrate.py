@@ -12,6 +12,8 @@ from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import json_option
 from jackguard.host.commands._records import FILE, MOMENT, axis_option, db_option, range_s, visit
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 _DAY_S = 86_400
 
@@ -19,7 +21,7 @@ _DAY_S = 86_400
 def _reading(text: str) -> tuple[time, float]:
     match = re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))? *= *(-?\d+(?:[.,]\d+)?) *°?C?", text.strip())
     if not match:
-        raise ValueError(f"{text!r} is not a time and a temperature like 14:05=41.5")
+        raise ValueError(msg("{0!r} is not a time and a temperature like 14:05=41.5", text))
     return time(int(match[1]), int(match[2]), int(match[3] or 0)), float(match[4].replace(",", "."))
 
 
@@ -65,15 +67,17 @@ def command(
     )
 
     if write and axis_file is None:
-        raise BadInput("--write needs the axis file: `jackguard calibrate AXIS.toml --write`.")
+        raise BadInput(msg("--write needs the axis file: `jackguard calibrate AXIS.toml --write`."))
     if ambient_c != ambient_c:
-        raise BadInput("--ambient must be a number.")
+        raise BadInput(msg("--ambient must be a number."))
     axis = load_axis(axis_file) if axis_file else None
     with visit(db_path, axis_name or (axis.name if axis else None)) as here:
         text, span_s = here.db.axes.file_text(here.axis.id), here.db.samples.span_s(here.axis.id)
         if span_s is None or not (axis or text):
-            raise Refused(f"{here.axis.label} has no heat run. Run it while `jackguard log` runs.")
-        axis = axis or parse_axis(text or "", f"the axis file of {here.axis.label}")
+            raise Refused(
+                msg("{0} has no heat run. Run it while `jackguard log` runs.", here.axis.label)
+            )
+        axis = axis or parse_axis(text or "", msg("the axis file of {0}", here.axis.label))
         start_s, end_s = range_s(start, end)
         end_s = min(end_s, span_s[1], start_s + _DAY_S if start else end_s)
         fit = calibrate(
@@ -87,17 +91,22 @@ def command(
     if write and axis_file:
         write_keys(axis_file, keys)
     if as_json:
-        click.echo(json.dumps({**asdict(fit), "temperature": keys}, indent=2))
+        echo(json.dumps({**asdict(fit), "temperature": keys}, indent=2))
         return
-    click.echo(
-        f"# Fits the run within {fit.rms_k:.1f} K rms, at an ambient of {fit.ambient_c:.1f} °C. "
-        f"Capacity ±{100 * fit.capacity_uncertainty:.0f} %, "
-        f"cooling ±{100 * fit.cooling_uncertainty:.0f} %.\n[temperature]"
+    echo(
+        msg(
+            "# Fits the run within {0:.1f} K rms, at an ambient of {1:.1f} °C. Capacity ±{2:.0f} "
+            "%, cooling ±{3:.0f} %.\n[temperature]",
+            fit.rms_k,
+            fit.ambient_c,
+            100 * fit.capacity_uncertainty,
+            100 * fit.cooling_uncertainty,
+        )
     )
     for key, value in keys.items():
-        click.echo(f"{key} = {value}")
-    done = f"Written to {axis_file}" if write else "Put these into the axis file"
-    click.echo(f"# {done}; `jackguard config push` activates them.")
+        echo(msg("{0} = {1}", key, value))
+    done = msg("Written to {0}", axis_file) if write else msg("Put these into the axis file")
+    echo(msg("# {0}; `jackguard config push` activates them.", done))
 
 
 def _latest_s(clock: time, end_s: float) -> float:

@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 _BESIDE = "*"
 
@@ -41,7 +43,7 @@ def command(axis_file: Path, as_json: bool, html_path: Path | None = None) -> No
 
     axis = load_axis(axis_file)
     report = check_axis(axis)
-    click.echo(report_json(report) if as_json else report_text(report))
+    echo(report_json(report) if as_json else report_text(report))
     if html_path:
         from jackguard.host.report.calculation import calculation_sheet
         from jackguard.host.report.page import save
@@ -50,10 +52,10 @@ def command(axis_file: Path, as_json: bool, html_path: Path | None = None) -> No
             html_path = axis_file.with_name(f"{axis_file.stem}.calculation.html")
         if html_path.suffix.lower() == ".toml" or html_path.resolve() == axis_file.resolve():
             raise BadInput(
-                f"--html {html_path}: that would replace an axis file; name a .html file"
+                msg("--html {0}: that would replace an axis file; name a .html file", html_path)
             )
         save(calculation_sheet(axis, report), html_path)
-        click.echo(f"Wrote {html_path}", err=True)
+        echo(msg("Wrote {0}", html_path), err=True)
     if not report.ok:
         first = report.failures[0]
-        raise Refused(f"{axis_file} fails the check: {first.message}. {first.remedy}")
+        raise Refused(msg("{0} fails the check: {1}. {2}", axis_file, first.message, first.remedy))

@@ -7,6 +7,7 @@ import click
 from jackguard.host.commands._options import Link, code_option, link_options
 from jackguard.host.commands._records import FILE, db_option
 from jackguard.host.errors import BadInput, JackguardError, Refused
+from jackguard.host.language import msg
 
 
 @click.command()
@@ -51,21 +52,25 @@ def command(
     try:
         names = [read_choice(name, [step.name for step in steps.STEPS]) for name in redo]
     except BadInput as error:
-        raise BadInput(f"--redo: no such step. {error}.") from None
+        raise BadInput(msg("--redo: no such step. {0}.", error)) from None
     axis, console = load_axis(axis_file), Console()
     with link.connect(code) as client:
         job = open_job(axis, client, console, db_path, restart=restart, redo=names)
         identify(job.progress, identification)
         if done := [step.title for step in steps.STEPS if step.name in job.progress.results]:
-            console.tell(f"Done before: {', '.join(done)}. --redo STEP repeats one.")
+            console.tell(msg("Done before: {0}. --redo STEP repeats one.", msg(", ").join(done)))
         try:
             commission(job)
         except (JackguardError, KeyboardInterrupt, click.Abort) as error:
-            console.tell(f"\nThe record so far is {write_record(job.axis, job.progress)}.")
-            console.tell("Give the same command again to go on from this step.")
+            console.tell(msg("\nThe record so far is {0}.", write_record(job.axis, job.progress)))
+            console.tell(msg("Give the same command again to go on from this step."))
             if isinstance(error, JackguardError):
                 raise
-            raise Refused("interrupted. The axis is not commissioned yet.") from None
-    console.heading(f"{job.axis.name} is commissioned.")
-    console.tell(f"Print {write_record(job.axis, job.progress)} from a browser, and sign it.")
-    console.tell(f"Keep {axis_file} and {db_path} with the machine. Turn the service key off.")
+            raise Refused(msg("interrupted. The axis is not commissioned yet.")) from None
+    console.heading(msg("{0} is commissioned.", job.axis.name))
+    console.tell(
+        msg("Print {0} from a browser, and sign it.", write_record(job.axis, job.progress))
+    )
+    console.tell(
+        msg("Keep {0} and {1} with the machine. Turn the service key off.", axis_file, db_path)
+    )

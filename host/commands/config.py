@@ -9,6 +9,8 @@ import click
 
 from jackguard.host.commands._options import Link, code_option, json_option, link_options
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 _axis_file = click.argument("axis_file", metavar="AXIS.toml", type=click.Path(path_type=Path))
 
@@ -30,15 +32,15 @@ def push(axis_file: Path, link: Link, code: int | None) -> None:
     axis = load_axis(axis_file)
     image, warnings = checked_image(axis)
     for warning in warnings:
-        click.echo(f"warning {warning}", err=True)
+        echo(msg("warning {0}", warning), err=True)
     with link.connect(code) as board:
         with click.progressbar(
-            length=len(image), label="Sending", file=sys.stderr, hidden=not sys.stderr.isatty()
+            length=len(image), label=msg("Sending"), file=sys.stderr, hidden=not sys.stderr.isatty()
         ) as bar:
             board.push(image, bar.update)
         status = board.status()
-    next_step = " Run `jackguard home` next." if status.state == "unhomed" else ""
-    click.echo(f"{axis.name} is active and verified. The axis is {status.state}.{next_step}")
+    next_step = msg(" Run `jackguard home` next.") if status.state == "unhomed" else ""
+    echo(msg("{0} is active and verified. The axis is {1}.{2}", axis.name, status.state, next_step))
 
 
 @command.command()
@@ -52,11 +54,11 @@ def pull(target: Path | None, force: bool, link: Link) -> None:
     from jackguard.host.link.configuration import stored_image
 
     if target and target.exists() and not force:
-        raise BadInput(f"{target} exists. Choose another name, or replace it with --force.")
+        raise BadInput(msg("{0} exists. Choose another name, or replace it with --force.", target))
     with link.connect() as board:
         text = stored_image(board).text
     if not text:
-        raise Refused("the board's configuration holds no axis file. Push one.")
+        raise Refused(msg("the board's configuration holds no axis file. Push one."))
     if target is None:
         click.echo(text.encode(), nl=False)  # TOML is UTF-8, whatever the console's code page
         return
@@ -64,8 +66,8 @@ def pull(target: Path | None, force: bool, link: Link) -> None:
         with click.open_file(target, "w", encoding="utf-8", atomic=True) as file:
             file.write(text)
     except OSError as error:
-        raise BadInput(f"cannot write {target}: {error.strerror}") from None
-    click.echo(f"Saved {target}.")
+        raise BadInput(msg("cannot write {0}: {1}", target, error.strerror)) from None
+    echo(msg("Saved {0}.", target))
 
 
 @command.command()
@@ -82,8 +84,8 @@ def diff(axis_file: Path, link: Link, as_json: bool) -> None:
         comparison = compare(stored_image(board), axis, board.identity().raw["firmware"])
     if as_json:
         report = {"same": comparison.same, **asdict(comparison)}
-        click.echo(json.dumps(report, indent=2, default=str))
+        echo(json.dumps(report, indent=2, default=str))
     else:
-        click.echo(comparison_text(comparison))
+        echo(comparison_text(comparison))
     if not comparison.same:
         raise click.exceptions.Exit(Refused.exit_status)

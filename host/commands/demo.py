@@ -5,6 +5,8 @@ import click
 from jackguard.host.commands._web import serve, web_options
 from jackguard.host.commands.sim import bench_option
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command()
@@ -23,14 +25,14 @@ def command(
         from jackguard.hil.demo.plant import simulated_plant
         from jackguard.host.monitor.dashboard import Dashboard
 
-        click.echo("Three simulated jacks, each with a simulated year of history.", err=True)
+        echo(msg("Three simulated jacks, each with a simulated year of history."), err=True)
         if not allow_motion:
-            click.echo("A simulated operator runs one. With --allow-motion, you do.", err=True)
+            echo(msg("A simulated operator runs one. With --allow-motion, you do."), err=True)
         with simulated_plant(bench or "lockstep", operator=not allow_motion) as logger:
             serve(Dashboard(logger, listen, allow_motion=allow_motion, simulated=True), browser)
         return
     if listen is not None or allow_motion:
-        raise BadInput("--listen and --allow-motion belong to the dashboard. Add --web.")
+        raise BadInput(msg("--listen and --allow-motion belong to the dashboard. Add --web."))
     from jackguard.hil.demo import Demo
 
     with Demo(click.echo, bench) as demo:

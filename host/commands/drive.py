@@ -6,6 +6,8 @@ from dataclasses import asdict
 import click
 
 from jackguard.host.commands._options import Link, json_option, link_options
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.link.drive_link import counted_link, read_drive
 
 
@@ -14,7 +16,9 @@ def _address(_context: click.Context, _parameter: click.Parameter, given: str) -
     try:
         return int(text.removesuffix("h"), 16 if text[:2] == "0x" or text[-1:] == "h" else 10)
     except ValueError:
-        raise click.BadParameter(f"{given!r} is no address; write 8451, 0x2103 or 2103H") from None
+        raise click.BadParameter(
+            msg("{0!r} is no address; write 8451, 0x2103 or 2103H", given)
+        ) from None
 
 
 @click.group()
@@ -45,11 +49,21 @@ def read(address: int, function: int, count: int, link: Link, as_json: bool) -> 
     with link.connect() as axis:
         words = read_drive(axis, address, function, count)
     if as_json:
-        click.echo(json.dumps({"address": address, "function": function, "values": words}))
+        echo(json.dumps({"address": address, "function": function, "values": words}))
         return
     for at, word in enumerate(words, address):
-        signed = f", signed {word - 0x10000}" * (word >= 0x8000 and function > 2)
-        click.echo(f"{at} (0x{at:04X}): {word} = 0x{word:04X} = 0b{word:019_b}{signed}")
+        signed = msg(", signed {0}", word - 0x10000) if word >= 0x8000 and function > 2 else ""
+        echo(
+            msg(
+                "{0} (0x{1:04X}): {2} = 0x{3:04X} = 0b{4:019_b}{5}",
+                at,
+                at,
+                word,
+                word,
+                word,
+                signed,
+            )
+        )
 
 
 @command.command("link")
@@ -60,10 +74,10 @@ def show_link(link: Link, as_json: bool) -> None:
     with link.connect() as axis:
         counts = counted_link(axis)
     if as_json:
-        click.echo(json.dumps(asdict(counts), indent=2))
+        echo(json.dumps(asdict(counts), indent=2))
         return
-    click.echo(f"{counts.replies} good replies, {counts.errors}.")
+    echo(msg("{0} good replies, {1}.", counts.replies, counts.errors))
     if counts.late_ms:
-        click.echo(f"Replies come {counts.late_ms} ms after their request, which is too late.")
+        echo(msg("Replies come {0} ms after their request, which is too late.", counts.late_ms))
     if counts.last_exception:
-        click.echo(f"The last exception: {counts.last_exception}.")
+        echo(msg("The last exception: {0}.", counts.last_exception))

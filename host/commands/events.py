@@ -5,7 +5,8 @@ import json
 import click
 
 from jackguard.host.commands._options import Link, json_option, link_options
-from jackguard.host.language import translate
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.link import display
 from jackguard.host.link.drive_fault import drive_fault_texts
 from jackguard.shared import codes, eventlog, faults
@@ -34,13 +35,16 @@ def command(last: int, everything: bool, after: int | None, link: Link, as_json:
         named = dict(zip(trips, texts, strict=True))
     if as_json:
         listed = [display.event_json(e) | {"drive_fault": named.get(e)} for e in batch.events]
-        click.echo(json.dumps(listed, indent=2))
+        echo(json.dumps(listed, indent=2))
     else:
         lines = [display.event_text(event, named.get(event)) for event in batch.events]
-        click.echo("\n".join(lines) or translate("No events."))
+        echo(msg("\n").join(lines) or msg("No events."))
     for gap in batch.gaps:
-        lost = (
-            f"Events {gap[0]} to {gap[-1]} are overwritten or damaged. "
-            f"The board keeps up to {eventlog.CAPACITY}; `jackguard log` keeps them all."
+        lost = msg(
+            "Events {0} to {1} are overwritten or damaged. The board keeps up to {2}; `jackguard "
+            "log` keeps them all.",
+            gap[0],
+            gap[-1],
+            eventlog.CAPACITY,
         )
-        click.echo(translate(lost), err=True)
+        echo(lost, err=True)

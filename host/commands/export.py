@@ -14,6 +14,8 @@ from jackguard.host.commands._records import (
     visit,
 )
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.records import export
 
 _OTHER_FORMATS = [
@@ -56,12 +58,17 @@ def command(
     """Write an axis's record as CSV or as an Excel workbook: the tables named, or all."""
     ending = output.suffix.lower()
     if ending in _OTHER_FORMATS and not output.is_dir():
-        raise BadInput(f"{output}: give --output a name ending in .xlsx or .csv, or a folder.")
+        raise BadInput(
+            msg("{0}: give --output a name ending in .xlsx or .csv, or a folder.", output)
+        )
     one_file = ending == ".csv"
     if one_file and len(tables) != 1:
         raise BadInput(
-            f"one file holds one table. Name one of {', '.join(export.TABLES)}, "
-            "or give --output a folder or a name ending in .xlsx."
+            msg(
+                "one file holds one table. Name one of {0}, or give --output a folder or a name "
+                "ending in .xlsx.",
+                msg(", ").join(export.TABLES),
+            )
         )
     with visit(db_path, axis_name) as here:
         selection = export.Selection(here.db, here.axis, *range_s(start, end))
@@ -69,11 +76,19 @@ def command(
             from jackguard.host.records.workbook import write_workbook
 
             for sheet, rows in write_workbook(selection, tables or export.TABLES, output):
-                click.echo(f"{output}, sheet {sheet}: {rows} row{'s' * (rows != 1)}")
+                echo(
+                    msg("{0}, sheet {1}: {2} rows", output, sheet, rows)
+                    if rows != 1
+                    else msg("{0}, sheet {1}: {2} row", output, sheet, rows)
+                )
             return
         for table in tables or export.TABLES:
             path = output if one_file else output / export.file_name(here.axis, table)
             for file, rows in export.export(
                 selection, table, path, dialect or export.local_dialect()
             ):
-                click.echo(f"{file}: {rows} row{'s' * (rows != 1)}")
+                echo(
+                    msg("{0}: {1} rows", file, rows)
+                    if rows != 1
+                    else msg("{0}: {1} row", file, rows)
+                )

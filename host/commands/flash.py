@@ -8,6 +8,8 @@ import click
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import UNIT
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command()
@@ -60,32 +62,41 @@ def command(
     board = load_board(board_name) if board_name else None
     if show or into:
         if board is None:
-            raise BadInput("--show and --into need --board")
+            raise BadInput(msg("--show and --into need --board"))
         if show:
-            click.echo(board.text, nl=False)
+            echo(board.text, nl=False)
         if into:
             write_folder(into, board)
-            click.echo(f"Wrote the {board.chip.name} firmware into {into}")
+            echo(msg("Wrote the {0} firmware into {1}", board.chip.name, into))
         _caution(board.cautions())
         return
     if not port:
-        raise BadInput("give the board's USB port with --port. `jackguard scan` lists the ports")
+        raise BadInput(
+            msg("give the board's USB port with --port. `jackguard scan` lists the ports")
+        )
     unit = unit or (board.settings.bus.unit if board else 1)
-    with click.progressbar(length=100, label="Flashing", file=sys.stderr) as bar:
+    with click.progressbar(length=100, label=msg("Flashing"), file=sys.stderr) as bar:
         flashed = Update(port, board, unit, timeout).run(
             lambda done, total: bar.update(100 * done // total - bar.pos)
         )
     if flashed.kept_main:
-        click.echo(f"The board's earlier main.py is kept as {flashed.kept_main}.")
+        echo(msg("The board's earlier main.py is kept as {0}.", flashed.kept_main))
     identity, status = flashed.snapshot.identity, flashed.snapshot.status
-    click.echo(
-        f"Firmware {identity.firmware} is verified and runs on {flashed.board.chip.name} "
-        f"{identity.serial} at address {flashed.board.settings.bus.unit}, with the pins of "
-        f"{flashed.board.source}. State: {status.state}."
+    echo(
+        msg(
+            "Firmware {0} is verified and runs on {1} {2} at address {3}, with the pins of {4}. "
+            "State: {5}.",
+            identity.firmware,
+            flashed.board.chip.name,
+            identity.serial,
+            flashed.board.settings.bus.unit,
+            flashed.board.source,
+            status.state,
+        )
     )
     _caution(flashed.board.cautions())
 
 
 def _caution(cautions: list[str]) -> None:
     for caution in cautions:
-        click.echo(f"Caution: {caution}", err=True)
+        echo(msg("Caution: {0}", caution), err=True)

@@ -6,7 +6,8 @@ from jackguard.host.commands import _motion
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import Link, code_option, link_options
 from jackguard.host.errors import BadInput
-from jackguard.host.language import translate
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command()
@@ -34,13 +35,11 @@ def command(
     for the switch at creep speed. Watch it, as a dead switch does not stop it.
     """
     if check + upper + (at_mm is not None) > 1:
-        raise BadInput("give only one of --check, --upper and --at")
+        raise BadInput(msg("give only one of --check, --upper and --at"))
     with link.connect(code) as axis:
         if at_mm is not None:
             axis.set_position(at_mm)
-            click.echo(
-                translate(f"The position is now {at_mm:.2f} mm. The next homing corrects it.")
-            )
+            echo(msg("The position is now {0:.2f} mm. The next homing corrects it.", at_mm))
             return
         _motion.run(axis, lambda watch: axis.home(check=check, upper=upper, watch=watch))
-    click.echo(translate("Homed, and both switches work." if check else "Homed."))
+    echo(msg("Homed, and both switches work.") if check else msg("Homed."))

@@ -15,12 +15,18 @@ from jackguard.host.commission.console import Console
 from jackguard.host.commission.questions import QUESTIONS, Answers, Question
 from jackguard.host.commission.template import axis_text
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 def _flags(callback: Callback) -> Callback:
     for question in reversed(QUESTIONS):
-        default = f"  [default: {question.default}]" if question.default else ""
-        flag = click.option(f"--{question.flag}", metavar="ANSWER", help=question.text + default)
+        flag = click.option(
+            f"--{question.flag}",
+            metavar="ANSWER",
+            help=question.text,
+            show_default=question.default or False,
+        )
         callback = flag(callback)
     return callback
 
@@ -42,22 +48,24 @@ def command(axis_file: Path, name: str | None, force: bool, **flags: str | None)
     """
     _require_free(axis_file, force)
     if not axis_file.resolve().parent.is_dir():
-        raise BadInput(f"there is no folder {axis_file.parent}. Make it first.")
+        raise BadInput(msg("there is no folder {0}. Make it first.", axis_file.parent))
     if name is not None and not (0 < len(name.strip()) <= 32 and name.isprintable()):
-        raise BadInput("--name must be one line of 1 to 32 characters.")
+        raise BadInput(msg("--name must be one line of 1 to 32 characters."))
     given = {key.replace("_", "-"): text.strip() for key, text in flags.items() if text is not None}
     text = axis_text(name or axis_file.stem[:32], _interview(given))
     parse_axis(text, str(axis_file))
     _require_free(axis_file, force)  # the questions took a while
     replace_text(axis_file, text)
-    click.echo(f"Wrote {axis_file}.\n")
+    echo(msg("Wrote {0}.\n", axis_file))
     click.get_current_context().invoke(check.command, axis_file=axis_file)
-    click.echo(f"Next: jackguard commission {axis_file} --port PORT")
+    echo(msg("Next: jackguard commission {0} --port PORT", axis_file))
 
 
 def _require_free(axis_file: Path, force: bool) -> None:
     if axis_file.exists() and not force:
-        raise BadInput(f"{axis_file} exists. Choose another name, or replace it with --force.")
+        raise BadInput(
+            msg("{0} exists. Choose another name, or replace it with --force.", axis_file)
+        )
 
 
 def _interview(given: Mapping[str, str]) -> Answers:
@@ -69,7 +77,7 @@ def _interview(given: Mapping[str, str]) -> Answers:
             try:
                 answers[question.key] = _read(question, answers, given[question.flag])
             except BadInput as error:
-                raise BadInput(f"--{question.flag}: {error}") from None
+                raise BadInput(msg("--{0}: {1}", question.flag, error)) from None
         elif question.applies(answers):
             ask = asking or not question.default
             answers[question.key] = _ask(question, answers) if ask else _read(question, answers, "")
@@ -78,7 +86,7 @@ def _interview(given: Mapping[str, str]) -> Answers:
 
 def _read(question: Question, answers: Answers, typed: str) -> Any:
     if not (typed := typed or question.default or ""):
-        raise BadInput("this needs an answer")
+        raise BadInput(msg("this needs an answer"))
     try:
         return question.read(typed, answers)
     except BadInput as error:
@@ -86,11 +94,11 @@ def _read(question: Question, answers: Answers, typed: str) -> Any:
 
 
 def _ask(question: Question, answers: Answers) -> Any:
-    default = f" [{question.default}]" if question.default else ""
+    default = msg(" [{0}]", question.default) if question.default else ""
     try:
         return Console().ask(question.text + default, partial(_read, question, answers))
     except click.Abort:
-        click.echo()
+        echo()
         raise BadInput(
-            f"nothing was written: answer that question, or give --{question.flag}."
+            msg("nothing was written: answer that question, or give --{0}.", question.flag)
         ) from None

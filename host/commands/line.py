@@ -13,6 +13,8 @@ from jackguard.host.commands._options import (
     json_option,
     link_options,
 )
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.shared import codes
 
 
@@ -45,4 +47,4 @@ def command(
             )
         else:
             settings = axis.bus_settings()
-    click.echo(dumps(asdict(settings)) if as_json else f"RS-485 port: {settings}.")
+    echo(dumps(asdict(settings)) if as_json else msg("RS-485 port: {0}.", settings))

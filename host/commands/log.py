@@ -11,6 +11,8 @@ import click
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._records import boards_options, db_option, set_clock_option
 from jackguard.host.errors import BadInput, NoAnswer, Refused
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.link.line import LineSettings
 from jackguard.host.records.database import Database
 from jackguard.host.records.handover import shortfall
@@ -37,15 +39,20 @@ class _Console:
         name = state.label or str(state.target)
         if self._in_contact.get(state.target) != state.in_contact:
             self._in_contact[state.target] = state.in_contact
-            news = f"logging {state.target}" if poll else f"no contact: {state.problem}"
-            click.echo(f"{local_text(time.time(), seconds=True)}  {name}: {news}", err=not poll)
+            news = (
+                msg("logging {0}", state.target) if poll else msg("no contact: {0}", state.problem)
+            )
+            echo(
+                msg("{0}  {1}: {2}", local_text(time.time(), seconds=True), name, news),
+                err=not poll,
+            )
         if poll is None:
             return
         self.behind += [name] * (poll.behind and name not in self.behind)
         for text in (*poll.notes, *(gap.text for gap in poll.lost)):
-            click.echo(f"{name}: {text}", err=True)
+            echo(msg("{0}: {1}", name, text), err=True)
         for event in poll.events:
-            click.echo(f"{event.when}  {name}: {event.name}: {event.text}")
+            echo(msg("{0}  {1}: {2}: {3}", event.when, name, event.name, event.text))
         self._watch_friction(name, poll.axis.id)
 
     def _watch_friction(self, name: str, axis_id: int) -> None:
@@ -58,7 +65,7 @@ class _Console:
             self._dry.discard(axis_id)
         elif axis_id not in self._dry:
             self._dry.add(axis_id)
-            click.echo(f"{name}: {friction.message}", err=True)
+            echo(msg("{0}: {1}", name, friction.message), err=True)
 
 
 @click.command()
@@ -94,9 +101,9 @@ def command(
 ) -> None:
     """Keep samples, counters and events of one or many axes in a database, until Ctrl-C."""
     if once and metrics is not None:
-        raise BadInput("--metrics needs a logger that keeps running. Leave out --once.")
+        raise BadInput(msg("--metrics needs a logger that keeps running. Leave out --once."))
     if replaces is not None and not (once and len(targets) == 1):
-        raise BadInput("--replaces needs --once, and one board.")
+        raise BadInput(msg("--replaces needs --once, and one board."))
     console = _Console(db_path)
     logger = Logger(
         db_path, targets, line, interval_s=interval_s, set_clock=set_clock, listener=console
@@ -106,7 +113,7 @@ def command(
             from jackguard.host.records.metrics import AxisCollector, serve_metrics
 
             collector = AxisCollector(logger.states, functools.partial(_rise_percent, db_path))
-            click.echo(f"metrics at {stack.enter_context(serve_metrics(metrics, collector))}")
+            echo(msg("metrics at {0}", stack.enter_context(serve_metrics(metrics, collector))))
         logger.start(once)
         if once:
             logger.wait()
@@ -132,19 +139,28 @@ def _conclude(
             if replaces is not None:
                 db.axes.replace_board(replaces, axis_id)
                 if missing := shortfall(db, db.axes.get(axis_id)):
-                    click.echo(
-                        f"warning: the board knows less than the record, which has "
-                        f"{'; '.join(missing)}. The nut is not protected until you run "
-                        "`jackguard replace-board`.",
+                    echo(
+                        msg(
+                            "warning: the board knows less than the record, which has {0}. The "
+                            "nut is not protected until you run `jackguard replace-board`.",
+                            msg("; ").join(missing),
+                        ),
                         err=True,
                     )
             axis = db.axes.get(axis_id)
             status = axis.status or {}
-            problems = ", ".join((*status["faults"], *status["warnings"])) or "no fault or warning"
-            click.echo(f"{axis.label}: logged in {db_path}; {status['state']}, {problems}")
+            problems = msg(", ").join((*status["faults"], *status["warnings"])) or msg(
+                "no fault or warning"
+            )
+            echo(
+                msg("{0}: logged in {1}; {2}, {3}", axis.label, db_path, status["state"], problems)
+            )
     if silent := [str(state.target) for state in states if state.axis_id is None]:
-        raise NoAnswer(f"not logged: {'; '.join(silent)}.")
+        raise NoAnswer(msg("not logged: {0}.", msg("; ").join(silent)))
     if behind:
         raise Refused(
-            f"{', '.join(behind)} kept moving, and serves its events only at rest. Try again."
+            msg(
+                "{0} kept moving, and serves its events only at rest. Try again.",
+                msg(", ").join(behind),
+            )
         )

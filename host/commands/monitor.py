@@ -8,6 +8,7 @@ import click
 from jackguard.host.commands._records import boards_options, db_option, set_clock_option
 from jackguard.host.commands._web import serve, web_options
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.link.line import LineSettings
 from jackguard.host.records.targets import Target
 
@@ -33,9 +34,11 @@ def command(
     Without --port it shows what the database holds.
     """
     if not targets and allow_motion:
-        raise BadInput("--allow-motion needs a board. Give --port.")
+        raise BadInput(msg("--allow-motion needs a board. Give --port."))
     if not targets and not db_path.exists():
-        raise BadInput(f"there is no database {db_path} to show. Give --port, or another --db.")
+        raise BadInput(
+            msg("there is no database {0} to show. Give --port, or another --db.", db_path)
+        )
     from jackguard.host.monitor.dashboard import Dashboard
     from jackguard.host.records.logger import Logger
 

@@ -7,6 +7,7 @@ import click
 from jackguard.host.commands import _motion
 from jackguard.host.commands._options import Link, link_options
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.link.errors import CommandRefused
 from jackguard.host.text import read_number
 
@@ -30,7 +31,7 @@ def command(words: tuple[str, ...], relative: bool, speed: int, link: Link) -> N
             _motion.run(axis, lambda watch: axis.move(target_mm, speed, watch=watch))
         except CommandRefused as error:
             if error.result == "beyond_limit":
-                raise Refused(f"{error} {_limits(axis)}") from None
+                raise Refused(msg("{0} {1}", error, _limits(axis))) from None
             raise
 
 
@@ -43,4 +44,4 @@ def _millimetres(words: tuple[str, ...]) -> float:
 
 def _limits(axis: "Client") -> str:
     detail = axis.detail()
-    return f"They are {detail.soft_low_mm:.2f} and {detail.soft_high_mm:.2f} mm."
+    return msg("They are {0:.2f} and {1:.2f} mm.", detail.soft_low_mm, detail.soft_high_mm)

@@ -7,6 +7,8 @@ import click
 
 from jackguard.host.commands._options import Link, code_option, link_options
 from jackguard.host.commands._records import axis_option, db_option, other_axis_option
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command("replace-board")
@@ -24,5 +26,5 @@ def command(
     from jackguard.host.records.recorder import Recorder
 
     with Database(db_path) as db, link.connect(code) as board:
-        click.echo("\n".join(replace_board(board, db, axis_name, time.time(), force=force)))
+        echo(msg("\n").join(replace_board(board, db, axis_name, time.time(), force=force)))
         Recorder(board).catch_up(db, patience_s=2)

@@ -15,7 +15,8 @@ from jackguard.host.commands._records import (
     visit,
 )
 from jackguard.host.errors import BadInput
-from jackguard.host.language import gettext
+from jackguard.host.language import gettext, msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command()
@@ -30,8 +31,11 @@ def command(
     is_file = output.suffix.lower() in (".html", ".htm") and not output.is_dir()
     if not is_file and output.suffix and not output.is_dir():
         raise BadInput(
-            f"{output}: the report is HTML. Give --output a name ending in .html, or a folder; "
-            "a browser prints it to PDF."
+            msg(
+                "{0}: the report is HTML. Give --output a name ending in .html, or a folder; a "
+                "browser prints it to PDF.",
+                output,
+            )
         )
     period_s = range_s(start, end)
     with visit(db_path, axis_name) as here:
@@ -41,4 +45,4 @@ def command(
 
         path = output if is_file else output / f"{here.axis.file_stem}-{date.today()}.html"
         save(maintenance_report(Selection(here.db, here.axis, *period_s), time.time()), path)
-    click.echo(gettext("Wrote {0}.", path))
+    echo(gettext("Wrote {0}.", path))

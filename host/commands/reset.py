@@ -4,7 +4,8 @@ import click
 
 from jackguard.host.commands._motion import show_warnings
 from jackguard.host.commands._options import Link, code_option, link_options
-from jackguard.host.language import translate
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command()
@@ -15,6 +16,6 @@ def command(link: Link, code: int | None) -> None:
     with link.connect(code) as axis:
         before = axis.status()
         after = axis.reset()
-    cleared = f"Cleared {', '.join(before.faults)}. " if before.faults else ""
-    click.echo(translate(f"{cleared}The axis is {after.state}."))
+    cleared = msg("Cleared {0}. ", msg(", ").join(before.faults)) if before.faults else ""
+    echo(msg("{0}The axis is {1}.", cleared, msg(after.state)))
     show_warnings(after)

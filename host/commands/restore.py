@@ -6,6 +6,8 @@ import click
 
 from jackguard.host.commands._options import Link, code_option, link_options
 from jackguard.host.commands._records import FILE, other_axis_option
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 
 @click.command()
@@ -21,8 +23,11 @@ def command(file: Path, force: bool, link: Link, code: int | None) -> None:
 
     backup = load_backup(file)
     with link.connect(code) as board:
-        click.echo("\n".join(restore(board, backup, force=force)))
-    click.echo(
-        f"The backup is from {local_text(backup.time_s)}. If the axis has worked on another board "
-        "since, measure the nut."
+        echo(msg("\n").join(restore(board, backup, force=force)))
+    echo(
+        msg(
+            "The backup is from {0}. If the axis has worked on another board since, measure the "
+            "nut.",
+            local_text(backup.time_s),
+        )
     )

@@ -10,6 +10,8 @@ import click
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import PARITY, PORT_HELP, json_option, rts_option
 from jackguard.host.errors import NoAnswer
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.link import scan
 from jackguard.host.link.line import LAST_UNIT
 
@@ -48,8 +50,8 @@ def command(
     """
     if only_list:
         listed = scan.serial_ports()
-        lines = [f"{device}  {description}" for device, description in listed.items()]
-        click.echo(json.dumps(listed, indent=2) if as_json else "\n".join(lines) or "No ports.")
+        lines = [msg("{0}  {1}", device, description) for device, description in listed.items()]
+        echo(json.dumps(listed, indent=2) if as_json else msg("\n").join(lines) or msg("No ports."))
         return
     search = scan.Search(
         list(ports or scan.serial_ports()),
@@ -61,7 +63,7 @@ def command(
     bar = click.progressbar(
         list[str](),
         length=search.steps,
-        label="Scanning",
+        label=msg("Scanning"),
         file=sys.stderr,
         hidden=not live,
         item_show_func=lambda text: text,
@@ -69,16 +71,16 @@ def command(
     with suppress(KeyboardInterrupt), bar:
         for found in search.run(bar.update):
             if live:
-                click.echo(err=True)
+                echo(err=True)
             if isinstance(found, str):
-                click.echo(found, err=True)
+                echo(found, err=True)
                 continue
             boards.append(found)
             if not as_json:
-                click.echo(found)
+                echo(str(found))
             if first:
                 break
     if as_json:
-        click.echo(json.dumps([asdict(board) for board in boards], indent=2))
+        echo(json.dumps([asdict(board) for board in boards], indent=2))
     if not boards:
-        raise NoAnswer("found no board. Check its power and the cable, and swap A and B.")
+        raise NoAnswer(msg("found no board. Check its power and the cable, and swap A and B."))

@@ -8,6 +8,8 @@ import click
 
 from jackguard.host.commands._numbers import Number
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -71,15 +73,15 @@ def command(output: Path | None, force: bool, name: str | None, **job: Any) -> N
 
     best, *others = select(Job(name=name or (output.stem[:32] if output else "axis"), **job))
     if output is None:
-        click.echo(best.axis.text, nl=False)
+        echo(best.axis.text, nl=False)
     else:
         try:
             with output.open("w" if force else "x", encoding="utf-8") as file:
                 file.write(best.axis.text)
         except FileExistsError:
-            raise BadInput(f"{output} exists. Choose another name, or add --force") from None
+            raise BadInput(msg("{0} exists. Choose another name, or add --force", output)) from None
         except OSError as error:
-            raise BadInput(f"{output}: cannot be written: {error.strerror}") from None
-    lines = [f"Chosen: {best.report.parts}"]
-    lines += [f"With a {other.kind} screw: {other.report.parts}" for other in others]
-    click.echo("\n".join([*lines, *map(finding_text, best.report.warnings)]), err=True)
+            raise BadInput(msg("{0}: cannot be written: {1}", output, error.strerror)) from None
+    lines = [msg("Chosen: {0}", best.report.parts)]
+    lines += [msg("With a {0} screw: {1}", msg(other.kind), other.report.parts) for other in others]
+    echo(msg("\n").join([*lines, *map(finding_text, best.report.warnings)]), err=True)

@@ -11,6 +11,8 @@ import click
 from jackguard.host.commands._options import Link, code_option, json_option
 from jackguard.host.commands._records import Visit, axis_option, db_option, optional_link, visit
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.records.notices import BRAKE_GAP, notices
 from jackguard.host.records.placing import local_text
 from jackguard.shared import codes, record
@@ -45,9 +47,13 @@ def command(
     as of the last log, and an action goes only into the record.
     """
     if action == codes.SERVICES[codes.SERVICE_SWITCH_CHECK].name:
-        raise BadInput("the switches are tested by `jackguard home --check`, which also logs it.")
+        raise BadInput(
+            msg("the switches are tested by `jackguard home --check`, which also logs it.")
+        )
     if note and not action:
-        raise BadInput("--note needs an action, as in `jackguard service lubrication --note …`.")
+        raise BadInput(
+            msg("--note needs an action, as in `jackguard service lubrication --note …`.")
+        )
     with visit(db_path, axis_name, link, code) as here:
         if action is None:
             _list(here, as_json)
@@ -57,26 +63,32 @@ def command(
         log_service(here.db, here.axis, action, note, here.client)
     if as_json:
         on_board = bool(link) and action != BRAKE_GAP
-        click.echo(json.dumps({"axis": here.axis.label, "logged": action, "on_board": on_board}))
+        echo(json.dumps({"axis": here.axis.label, "logged": action, "on_board": on_board}))
     else:
         kept = (
             ""
             if link or action == BRAKE_GAP
-            else " The board keeps its notice until this is run with --port."
+            else msg(" The board keeps its notice until this is run with --port.")
         )
-        click.echo(f"Logged {action} for {here.axis.label}.{kept}")
+        echo(msg("Logged {0} for {1}.{2}", action, here.axis.label, kept))
 
 
 def _use_text(counters: Mapping[str, int]) -> str:
     def bands(name: str, titles: tuple[str, ...]) -> str:
         hours = (counters[f"{name}_{n}"] / 3600 for n in range(len(titles)))
-        return ", ".join(f"{h:.1f} h {title}" for h, title in zip(hours, titles, strict=True))
+        return msg(", ").join(
+            msg("{0:.1f} h {1}", h, title) for h, title in zip(hours, titles, strict=True)
+        )
 
-    return (
-        f"Running hours {counters['running_s'] / 3600:.1f}, starts {counters['starts']}, "
-        f"travel {counters['distance_m']} m, overloads {counters['overloads']}\n"
-        f"  load     {bands('load_band_s', record.LOAD_BANDS)}\n"
-        f"  housing  {bands('temperature_band_s', record.HEAT_BANDS)}"
+    return msg(
+        "Running hours {0:.1f}, starts {1}, travel {2} m, overloads {3}\n  load     {4}\n  "
+        "housing  {5}",
+        counters["running_s"] / 3600,
+        counters["starts"],
+        counters["distance_m"],
+        counters["overloads"],
+        bands("load_band_s", record.LOAD_BANDS),
+        bands("temperature_band_s", record.HEAT_BANDS),
     )
 
 
@@ -97,23 +109,27 @@ def _list(here: Visit, as_json: bool) -> None:
             "friction": {**asdict(friction), "warning": friction.warning},
             "actions": [{"time": local_text(each.time_s), **asdict(each)} for each in done],
         }
-        click.echo(json.dumps(listing, indent=2))
+        echo(json.dumps(listing, indent=2))
         return
     if axis.last_seen_s is None:
-        click.echo(f"{axis.label}: its board has never been logged. Give --port.")
+        echo(msg("{0}: its board has never been logged. Give --port.", axis.label))
     else:
-        click.echo(f"{axis.label}, as of {local_text(axis.last_seen_s)}")
+        echo(msg("{0}, as of {1}", axis.label, local_text(axis.last_seen_s)))
     for notice in found:
-        click.echo(f"  {'DUE' if notice.due else 'ok':3}  {notice.name:13}{notice.text}")
-    if reading:
-        click.echo(_use_text(reading.values))
-    if found and not known:
-        click.echo(
-            "The board's clock was not set since its last start, so its notices by date "
-            "may come late. The dates above go by this computer's."
+        echo(
+            msg("  {0:3}  {1:13}{2}", msg("DUE") if notice.due else "ok", notice.name, notice.text)
         )
-    click.echo(("WARNING: " if friction.warning else "") + friction.message)
+    if reading:
+        echo(_use_text(reading.values))
+    if found and not known:
+        echo(
+            msg(
+                "The board's clock was not set since its last start, so its notices by date may "
+                "come late. The dates above go by this computer's."
+            )
+        )
+    echo(msg("{0}{1}", msg("WARNING: ") if friction.warning else "", friction.message))
     if done:
-        click.echo("Last done:")
+        echo(msg("Last done:"))
     for each in done[-_SHOWN_ACTIONS:]:
-        click.echo(f"  {local_text(each.time_s)}  {each.action:13}{each.note}".rstrip())
+        echo(msg("  {0}  {1:13}{2}", local_text(each.time_s), each.action, each.note).rstrip())

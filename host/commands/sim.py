@@ -12,6 +12,8 @@ import click
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import UNIT
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 if TYPE_CHECKING:
     from jackguard.hil.sim import Simulator
@@ -32,7 +34,7 @@ def _list_faults(context: click.Context, _: click.Parameter, wanted: bool) -> No
 
         width = max(map(len, FAULTS))
         for fault in FAULTS.values():
-            click.echo(f"{fault.name:{width}}  {fault.part}: {fault.meaning}")
+            echo(f"{fault.name:{width}}  {fault.part}: {fault.meaning}")
         context.exit()
 
 
@@ -90,7 +92,7 @@ def command(axis_file: Path, hands: bool, **options: Any) -> None:
     from jackguard.host.axis import load_axis
 
     def tell(note: str) -> None:
-        click.echo(f"jackguard: {note}", err=True)
+        echo(msg("jackguard: {0}", note), err=True)
 
     with Simulator(load_axis(axis_file), Options(**options), tell) as simulator:
         for ending in (signal.SIGINT, signal.SIGTERM):
@@ -101,7 +103,7 @@ def command(axis_file: Path, hands: bool, **options: Any) -> None:
         words += [f"service={name}" for name in simulator.service_ports]
         words += [f"tcp={simulator.tcp_port}"] if simulator.tcp_port else []
         words += [f"unit={options['unit']}", f"bench={simulator.bench_name}"]
-        click.echo(" ".join(["ready", *words]))
+        echo(" ".join(["ready", *words]))
         if hands:
             _obey(simulator)
         else:
@@ -117,7 +119,7 @@ def _obey(simulator: "Simulator") -> None:
             time.sleep(seconds)
 
     hands = Hands(simulator.bench, pass_time)
-    click.echo(HELP)
+    echo(HELP)
     with suppress(KeyboardInterrupt):
         while True:
             with simulator.running():
@@ -125,6 +127,6 @@ def _obey(simulator: "Simulator") -> None:
             if not line:
                 return
             try:
-                click.echo(hands.do(line))
+                echo(hands.do(line))
             except BadInput as error:
-                click.echo(error, err=True)
+                echo(str(error), err=True)

@@ -6,7 +6,8 @@ from dataclasses import asdict
 import click
 
 from jackguard.host.commands._options import Link, json_option, link_options
-from jackguard.host.language import translate
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.link import display
 from jackguard.host.link.drive_fault import drive_findings, present_drive_fault
 from jackguard.host.protections import protection_lines, protections
@@ -28,9 +29,9 @@ def command(link: Link, as_json: bool, with_counters: bool) -> None:
         report = display.status_json(snapshot, counters) | {"drive_fault": drive_fault}
         report["drive_findings"] = findings
         report["protections"] = {name: asdict(of) for name, of in active.items()}
-        click.echo(json.dumps(report, indent=2))
+        echo(json.dumps(report, indent=2))
     else:
-        drive = "; ".join(filter(None, (drive_fault, *findings)))
-        click.echo(display.status_text(snapshot, counters, drive))
+        drive = msg("; ").join(filter(None, (drive_fault, *findings)))
+        echo(display.status_text(snapshot, counters, drive))
         if active:
-            click.echo("\n".join(["", translate("Protections"), *protection_lines(active)]))
+            echo(msg("\n").join(["", msg("Protections"), *protection_lines(active)]))

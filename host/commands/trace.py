@@ -9,6 +9,8 @@ from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import Link, link_options
 from jackguard.host.commands._records import FILE
 from jackguard.host.errors import BadInput, JackguardError, Refused
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import MoveEnded
 from jackguard.host.link.traces import Point, Recording
@@ -52,18 +54,18 @@ def command(
 ) -> None:
     """Save a fault's trace, or record the next move live, as CSV at 50 samples a second."""
     if last_fault + listing + sum(each is not None for each in (event, move, seconds)) > 1:
-        raise BadInput("give only one of --last-fault, --event, --list, --move and --seconds.")
+        raise BadInput(msg("give only one of --last-fault, --event, --list, --move and --seconds."))
 
     def save(points: list[Point], homed: bool) -> None:
         export.write_csv(output, [Point._fields, *points], dialect, "ascii")
-        span = f", from {points[0].t_s:.2f} to {points[-1].t_s:.2f} s" if points else ""
-        click.echo(f"Saved {len(points)} samples in {output}{span}.")
+        span = msg(", from {0:.2f} to {1:.2f} s", points[0].t_s, points[-1].t_s) if points else ""
+        echo(msg("Saved {0} samples in {1}{2}.", len(points), output, span))
         if not homed:
-            click.echo("The axis was not homed, so only differences of position count.")
+            echo(msg("The axis was not homed, so only differences of position count."))
 
     with link.connect() as board:
         if listing:
-            click.echo("\n".join(_stored(board).values()) or "The board holds no trace.")
+            echo(msg("\n").join(_stored(board).values()) or msg("The board holds no trace."))
         elif last_fault or event:
             save(*_read(board, event))
         else:
@@ -96,13 +98,15 @@ def _stored(board: Client) -> dict[tuple[int, int], str]:
 def _read(board: Client, wanted: int | None) -> tuple[list[Point], bool]:
     found = [(*key, text) for key, text in _stored(board).items() if wanted in (None, key[1])]
     if not found:
-        which = f" of event {wanted}" if wanted else ""
-        raise Refused(f"the board holds no trace{which}. It keeps the last {trace.KEPT}.")
+        which = msg(" of event {0}", wanted) if wanted else ""
+        raise Refused(msg("the board holds no trace{0}. It keeps the last {1}.", which, trace.KEPT))
     slot, sequence, text = found[0]
     stored = board.traces.read(slot)
     if stored is None:
-        raise Refused(f"the trace of event {sequence} is damaged. `--list` shows the others.")
-    click.echo(text)
+        raise Refused(
+            msg("the trace of event {0} is damaged. `--list` shows the others.", sequence)
+        )
+    echo(text)
     if wanted is None:
         first, *later = board.events(sequence - 1, _EVENTS_SEARCHED).events
         if any(
@@ -110,7 +114,7 @@ def _read(board: Client, wanted: int | None) -> tuple[list[Point], bool]:
             and (event.boot != first.boot or event.uptime_s > first.uptime_s + 2)
             for event in later
         ):
-            click.echo("A later fault has no trace. See `jackguard events`.", err=True)
+            echo(msg("A later fault has no trace. See `jackguard events`."), err=True)
     return stored.points, stored.head.homed
 
 
@@ -136,7 +140,7 @@ def _record(board: Client, recording: Recording, move: float | None, seconds: fl
             follow_for(_MARGIN_S)
             raise
     else:
-        click.echo("Recording the next move, whoever starts it. Ctrl-C ends it.", err=True)
+        echo(msg("Recording the next move, whoever starts it. Ctrl-C ends it."), err=True)
         while not board.status().in_motion:
             follow_for(_POLL_S)
             recording.keep_last(_MARGIN_S)

@@ -24,6 +24,8 @@ from jackguard.host.commands._records import (
     visit,
 )
 from jackguard.host.errors import BadInput, JackguardError
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 from jackguard.host.records import readings
 from jackguard.host.records.measurement import Measurement
 from jackguard.host.wear.falls import WearFalls
@@ -67,7 +69,9 @@ def _questioning(action: Callable[[bool], _T], confirmed: bool) -> _T:
     except WearFalls as fall:
         if not attended():
             raise
-        if not confirmed_by_user(f"A nut does not grow back, but {fall.cause}. Is that right?"):
+        if not confirmed_by_user(
+            msg("A nut does not grow back, but {0}. Is that right?", fall.cause)
+        ):
             raise
     return action(True)
 
@@ -110,7 +114,7 @@ def record(
     from jackguard.host.wear.board import record_measurements
 
     if backlash is None and gap is None:
-        raise BadInput("give --backlash or --gap.")
+        raise BadInput(msg("give --backlash or --gap."))
     with visit(db_path, axis_name, link, code, create=True) as here:
         day, time_s = _when(date)
         new = [] if backlash is None else [Measurement(day, "backlash", backlash, note, time_s)]
@@ -124,14 +128,22 @@ def record(
 
         axis = _questioning(store, confirm)
         for m in new:
-            click.echo(f"Recorded a {m.kind} of {m.value_mm:g} mm on {day} for {axis.label}.")
+            echo(
+                msg(
+                    "Recorded a {0} of {1:g} mm on {2} for {3}.",
+                    msg(m.kind),
+                    m.value_mm,
+                    day,
+                    axis.label,
+                )
+            )
         if here.client is None:
-            click.echo("The board does not know it yet: run `jackguard wear send`.")
+            echo(msg("The board does not know it yet: run `jackguard wear send`."))
             return
         try:
             _send(replace(here, axis=axis), True)
         except JackguardError:
-            click.echo("It is in the record, but the board has not taken it:", err=True)
+            echo(msg("It is in the record, but the board has not taken it:"), err=True)
             raise
 
 
@@ -180,12 +192,14 @@ def import_(
     sheet = open_sheet(file, Choices(axis=axis_name, **choices))
     found, fresh = sheet.measurements, not db_path.exists()
     if axis_name is None and fresh and not dry_run:
-        raise BadInput(f"{db_path} does not exist yet, so the axis needs a name: give --axis.")
-    click.echo("\n".join(sheet.account))
+        raise BadInput(
+            msg("{0} does not exist yet, so the axis needs a name: give --axis.", db_path)
+        )
+    echo(msg("\n").join(sheet.account))
 
     def store(confirmed: bool) -> tuple["AxisRecord", int]:
         with db.transaction():
-            name = axis_name or ("a new axis" if fresh else None)
+            name = axis_name or (msg("a new axis") if fresh else None)
             axis = learn_nut(db, find_or_start(db, name), axis_file, pitch_mm)
             return axis, record_measurements(db, axis, found, confirmed=confirmed)
 
@@ -193,12 +207,19 @@ def import_(
         if dry_run:
             with db.rehearsal():
                 axis, added = store(confirm)
-            click.echo(f"Would import {added} for {axis.label}. Nothing was stored.")
+            echo(msg("Would import {0} for {1}. Nothing was stored.", added, axis.label))
             return
         axis, added = _questioning(store, confirm)
-    click.echo(f"Imported {added} for {axis.label}; {len(found) - added} already in the record.")
+    echo(
+        msg(
+            "Imported {0} for {1}; {2} already in the record.",
+            added,
+            axis.label,
+            len(found) - added,
+        )
+    )
     if added and axis.serial:
-        click.echo("The board does not know them yet: run `jackguard wear send`.")
+        echo(msg("The board does not know them yet: run `jackguard wear send`."))
 
 
 @command.command("list")
@@ -212,19 +233,30 @@ def list_(db_path: Path, axis_name: str | None, as_json: bool) -> None:
     entries, lines = [], []
     for life in lives:
         if life.started or life.measurements:
-            fitted = f", fitted on {life.started}" if life.started else ""
-            lines.append(f"Nut {life.number}{fitted}  {life.note}".rstrip())
+            fitted = msg(", fitted on {0}", life.started) if life.started else ""
+            lines.append(msg("Nut {0}{1}  {2}", life.number, fitted, life.note).rstrip())
         figures = readings.wear_mm(life.measurements, pitch_mm)
         for m, wear_mm in zip(life.measurements, figures, strict=True):
             values = {"backlash_mm": None, "gap_mm": None, f"{m.kind}_mm": m.value_mm}
             more = {"wear_mm": wear_mm, "nut": life.number, "note": m.note, "jack": m.jack or None}
             entries.append({"date": m.date.isoformat(), **values, **more})
-            wear = "unknown " if wear_mm is None else f"{wear_mm:.3f} mm"
-            note = " ".join([f"jack {m.jack} "] * bool(m.jack) + m.note.split())
+            wear = msg("unknown ") if wear_mm is None else msg("{0:.3f} mm", wear_mm)
+            note = msg(" ").join([msg("jack {0} ", m.jack)] * bool(m.jack) + m.note.split())
             lines.append(
-                f"  {m.date}  {m.kind:8} {m.value_mm:.3f} mm  wear {wear}  {note}".rstrip()
+                msg(
+                    "  {0}  {1:8} {2:.3f} mm  wear {3}  {4}",
+                    m.date,
+                    msg(m.kind),
+                    m.value_mm,
+                    wear,
+                    note,
+                ).rstrip()
             )
-    click.echo(json.dumps(entries, indent=2) if as_json else "\n".join(lines) or "No measurements.")
+    echo(
+        json.dumps(entries, indent=2)
+        if as_json
+        else msg("\n").join(lines) or msg("No measurements.")
+    )
 
 
 @command.command()
@@ -251,16 +283,18 @@ def forecast(
     notes = [*result.notes, *[friction.message] * friction.warning]
     if as_json:
         listing = {"axis": axis.label, **asdict(result), "notes": notes, "summary": result.summary}
-        click.echo(json.dumps(listing, indent=2, default=str))
+        echo(json.dumps(listing, indent=2, default=str))
         return
-    click.echo(f"{axis.label}: {result.summary}")
+    echo(msg("{0}: {1}", axis.label, result.summary))
     if result.wear_mm is not None and result.status != "worn":
-        click.echo(f"Last measured: {result.wear_mm:.2f} of {result.limit_mm:.2f} mm.")
+        echo(msg("Last measured: {0:.2f} of {1:.2f} mm.", result.wear_mm, result.limit_mm))
     if result.wear_mm_per_work_m and axis.nut.wear_mm_per_work_m:
         factor = result.wear_mm_per_work_m / axis.nut.wear_mm_per_work_m
-        click.echo(f"Against the logged travel, the nut wears {factor:.2f} times the default rate.")
+        echo(
+            msg("Against the logged travel, the nut wears {0:.2f} times the default rate.", factor)
+        )
     for note in notes:
-        click.echo(note)
+        echo(note)
 
 
 @command.command()
@@ -279,7 +313,7 @@ def _send(here: Visit, confirmed: bool) -> None:
     from jackguard.host.wear.board import send_wear
 
     assert here.client
-    click.echo("\n".join(send_wear(here.client, here.db, here.axis, confirmed=confirmed)))
+    echo(msg("\n").join(send_wear(here.client, here.db, here.axis, confirmed=confirmed)))
 
 
 @command.command("nut-change")
@@ -304,11 +338,11 @@ def nut_change(
         day, time_s = _when(date)
         axis = here.axis
         change_nut(here.db, axis, day, time_s, note, here.client)
-    click.echo(f"A new nut's life began on {day} for {axis.label}. Measure its backlash now.")
+    echo(msg("A new nut's life began on {0} for {1}. Measure its backlash now.", day, axis.label))
     if link:
-        click.echo("Home the axis before it works again.")
+        echo(msg("Home the axis before it works again."))
     elif axis.serial:
-        click.echo(f"The board does not know it yet: run this again with --date {day} and --port.")
+        echo(msg("The board does not know it yet: run this again with --date {0} and --port.", day))
 
 
 @command.command()
@@ -320,5 +354,7 @@ def remove(date: datetime.date, value: float, db_path: Path, axis_name: str | No
     """Take a wrong measurement out of the record, by its date and its value in mm."""
     with visit(db_path, axis_name) as here:
         if not here.db.upkeep.remove_measurements(here.axis.id, date, value):
-            raise BadInput(f"there is no {value:g} mm on {date}. See `jackguard wear list`.")
-    click.echo(f"Removed {value:g} mm on {date}.")
+            raise BadInput(
+                msg("there is no {0:g} mm on {1}. See `jackguard wear list`.", value, date)
+            )
+    echo(msg("Removed {0:g} mm on {1}.", value, date))

@@ -4,6 +4,7 @@ from jackguard.host.commission.job import Job
 from jackguard.host.commission.logbook import logbook
 from jackguard.host.commission.mistakes import Paused
 from jackguard.host.commission.moves import Mover, clear_faults
+from jackguard.host.language import msg
 from jackguard.host.plan import compile_params
 from jackguard.host.protections import TITLES, protections
 
@@ -12,21 +13,29 @@ def prepare(job: Job) -> None:
     axis, plan = job.axis, job.plan
     cam_mm = plan.overrun_room_mm
     items = {
-        "Bolts": "every bolt is tight (Nozag 7.6.10)",
-        "Grease": "the screw is clean, and greased over its whole length (Nozag 7.6.8)",
-        "Emergency stop": "it is hard-wired to the drive, tried, and within your reach",
-        "Switches": f"each is set to trip {cam_mm:g} mm or more ahead of its mechanical stop",
-        "Position": f"the axis stands {plan.safety_distance_mm:g} mm or more from both stops",
-        "Load": "it is off, as far as it can be",
+        msg("Bolts"): msg("every bolt is tight (Nozag 7.6.10)"),
+        msg("Grease"): msg("the screw is clean, and greased over its whole length (Nozag 7.6.8)"),
+        msg("Emergency stop"): msg("it is hard-wired to the drive, tried, and within your reach"),
+        msg("Switches"): msg(
+            "each is set to trip {0:g} mm or more ahead of its mechanical stop", cam_mm
+        ),
+        msg("Position"): msg(
+            "the axis stands {0:g} mm or more from both stops", plan.safety_distance_mm
+        ),
+        msg("Load"): msg("it is off, as far as it can be"),
     }
     if axis.on_mains:
-        items["Emergency stop"] = "it opens the contactors' coils, is tried, and within your reach"
+        items[msg("Emergency stop")] = msg(
+            "it opens the contactors' coils, is tried, and within your reach"
+        )
     if axis.count > 1:
-        items["Jacks"] = "they are level, and all move the same way by hand (Nozag 7.6.9)"
+        items[msg("Jacks")] = msg("they are level, and all move the same way by hand (Nozag 7.6.9)")
     if not axis.train.self_locking:
-        items["Brake"] = "it holds; this screw does not lock itself (Nozag 7.6.10)"
-    job.engineer.tell("\n".join(f"- {label}: {text}" for label, text in items.items()))
-    job.require("checklist", "Is all of that so?")
+        items[msg("Brake")] = msg("it holds; this screw does not lock itself (Nozag 7.6.10)")
+    job.engineer.tell(
+        msg("\n").join(msg("- {0}: {1}", label, text) for label, text in items.items())
+    )
+    job.require("checklist", msg("Is all of that so?"))
     job.result.facts.update(items)
 
 
@@ -37,24 +46,31 @@ def _compare_protections(job: Job) -> None:
     for name, running in protections(job.client.parameters(), firmware).items():
         if name in planned and running.state != planned[name].state:
             job.reserve(
-                f"on this board, {TITLES[name].lower()} is {running.state}: {running.reason}."
+                msg(
+                    "on this board, {0} is {1}: {2}.",
+                    TITLES[name],
+                    msg(running.state),
+                    running.reason,
+                )
             )
 
 
 def sign_off(job: Job) -> None:
     if not clear_faults(job).homed:
-        Mover(job, "The position was lost, so the axis runs down to its lower switch.").home()
+        Mover(job, msg("The position was lost, so the axis runs down to its lower switch.")).home()
     _compare_protections(job)
     if reservations := job.progress.reservations:
-        job.engineer.tell("\n- ".join(["You sign with these deviations:", *reservations]))
-    job.require("bolts", "Is every bolt still tight after the test runs (Nozag 7.6.10)?")
-    name = job.engineer.text("name", "Your name, to sign the record? Enter alone pauses.")
+        job.engineer.tell(msg("\n- ").join([msg("You sign with these deviations:"), *reservations]))
+    job.require("bolts", msg("Is every bolt still tight after the test runs (Nozag 7.6.10)?"))
+    name = job.engineer.text("name", msg("Your name, to sign the record? Enter alone pauses."))
     if not name:
-        raise Paused("the record is not signed yet.")
-    remarks = job.engineer.text("remarks", "Any remarks?")
+        raise Paused(msg("the record is not signed yet."))
+    remarks = job.engineer.text("remarks", msg("Any remarks?"))
     with logbook(job):
-        job.result.facts["Signed by"] = name
-        job.result.facts["Bolts"] = "checked again after the test runs"
-        job.result.facts["Active configuration"] = f"CRC {job.client.identity().config_crc}"
+        job.result.facts[msg("Signed by")] = name
+        job.result.facts[msg("Bolts")] = msg("checked again after the test runs")
+        job.result.facts[msg("Active configuration")] = msg(
+            "CRC {0}", job.client.identity().config_crc
+        )
         if remarks:
-            job.result.facts["Remarks"] = remarks
+            job.result.facts[msg("Remarks")] = remarks

@@ -11,7 +11,8 @@ from typing import TypeVar
 import click
 
 from jackguard.host.errors import BadInput
-from jackguard.host.language import translate
+from jackguard.host.language import msg, translate
+from jackguard.host.language.terminal import echo
 from jackguard.host.tomlfile import nearest
 
 T = TypeVar("T")
@@ -25,13 +26,21 @@ def read_number(text: str, unit: str, low: float, high: float) -> float:
     """With a decimal point or comma, and with or without its unit."""
     match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").strip())
     if not match or match[2].casefold() not in ("", unit.casefold(), unit.casefold().lstrip("°")):
-        raise BadInput(f'"{text}" is not a number{f" of {unit}" if unit else ""}')
+        raise BadInput(
+            msg('"{0}" is not a number of {1}', text, unit)
+            if unit
+            else msg('"{0}" is not a number', text)
+        )
     value = float(match[1].replace(",", "."))
     if _THOUSANDS.fullmatch(match[1]) and 1000 * value <= high:
-        raise BadInput(f'"{text}" can be read two ways; write {1000 * value:g} or {value:.4f}')
+        raise BadInput(
+            msg('"{0}" can be read two ways; write {1:g} or {2:.4f}', text, 1000 * value, value)
+        )
     if not low <= value <= high:
-        closest = f"{min(max(value, low), high):g} {unit}".strip()
-        raise BadInput(f"{value:g} is outside {low:g} to {high:g}; the nearest is {closest}")
+        closest = msg("{0:g} {1}", min(max(value, low), high), unit).strip()
+        raise BadInput(
+            msg("{0:g} is outside {1:g} to {2:g}; the nearest is {3}", value, low, high, closest)
+        )
     return value
 
 
@@ -44,15 +53,15 @@ def read_choice(text: str, choices: Sequence[str]) -> str:
     if len(fitting) == 1:
         return fitting[0]
     close = nearest(typed, choices, cutoff=0.4)
-    hint = f'did you mean "{close}"? ' if close else ""
-    raise BadInput(f"{hint}Answer {', '.join(choices[:-1])} or {choices[-1]}")
+    hint = msg('did you mean "{0}"? ', close) if close else ""
+    raise BadInput(msg("{0}Answer {1} or {2}", hint, msg(", ").join(choices[:-1]), choices[-1]))
 
 
 def read_answer(text: str, choices: Sequence[str]) -> str:
     """A choice as it is shown, or in English. "ja" and "nein" count in any language."""
-    shown = {translate(choice): choice for choice in choices}
+    names = {translate(choice): choice for choice in choices}
     try:
-        return shown[read_choice(text, list(shown))]
+        return names[read_choice(text, list(names))]
     except BadInput as error:
         typed = _GERMAN.get(text.strip().casefold(), text)
         try:
@@ -87,16 +96,16 @@ class Console:
         click.secho(self._wrapped(f"\n{translate(text)}"), bold=True)
 
     def tell(self, text: str) -> None:
-        click.echo(self._wrapped(translate(text)))
+        echo(self._wrapped(translate(text)))
 
     def show(self, text: str) -> None:
         if sys.stderr.isatty() and (text or self._shown):
             text = translate(text)[: self._width()]
-            click.echo(f"\r{text:<{self._shown}}\r", err=True, nl=False)
+            echo(f"\r{text:<{self._shown}}\r", err=True, nl=False)
             self._shown = len(text)
 
     def instruct(self, topic: str, text: str) -> None:
-        self.tell(f"> {text}")
+        self.tell(msg("> {0}", text))
 
     def ask(self, question: str, read: Callable[[str], T], hint: str = "") -> T:
         question = translate(question) + (f" [{hint}]" if hint else "")
@@ -107,7 +116,7 @@ class Console:
             try:
                 return read(typed.strip())
             except BadInput as error:
-                self.tell(f"  {error}")
+                self.tell(msg("  {0}", error))
 
     def agree(self, topic: str, question: str) -> bool:
         return self.choose(topic, question, ("yes", "no")) == "yes"

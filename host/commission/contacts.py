@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from jackguard.host.axis import Axis
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake
+from jackguard.host.language import msg
 from jackguard.host.plan import signal_params
 from jackguard.shared import params, signals
 
@@ -24,53 +25,68 @@ class Contact:
     name: str
     key: str
     """The key of [inputs] that gives its polarity."""
-    action: str = "Press the {}"
+    action: str = msg("Press the {0}")
     or_else: str = ""
     """What, other than its wiring, makes it active."""
 
     @property
     def topic(self) -> str:
-        return self.name.replace(" ", "-")
+        return "-".join(self.name.split())
 
 
-_ON_IT = "the axis does not stand on it"
-LOWER = Contact(signals.IN_LOWER, "lower switch", "lower_switch", "Actuate the {} by hand", _ON_IT)
-UPPER = Contact(signals.IN_UPPER, "upper switch", "upper_switch", "Actuate the {} by hand", _ON_IT)
-STOP = Contact(signals.IN_STOP, "stop button", "stop", or_else="it is not latched down")
+_ON_IT = msg("the axis does not stand on it")
+LOWER = Contact(
+    signals.IN_LOWER, msg("lower switch"), "lower_switch", msg("Actuate the {0} by hand"), _ON_IT
+)
+UPPER = Contact(
+    signals.IN_UPPER, msg("upper switch"), "upper_switch", msg("Actuate the {0} by hand"), _ON_IT
+)
+STOP = Contact(signals.IN_STOP, msg("stop button"), "stop", or_else=msg("it is not latched down"))
 BUTTONS = (
-    Contact(signals.IN_UP, "up button", "buttons"),
-    Contact(signals.IN_DOWN, "down button", "buttons"),
-    Contact(signals.IN_RESET, "reset button", "buttons"),
+    Contact(signals.IN_UP, msg("up button"), "buttons"),
+    Contact(signals.IN_DOWN, msg("down button"), "buttons"),
+    Contact(signals.IN_RESET, msg("reset button"), "buttons"),
 )
 MONITORS = (
     Contact(
         signals.IN_ESTOP,
-        "emergency stop",
+        msg("emergency stop"),
         "emergency_stop",
-        "Press the {} (then reset the safety relay)",
-        "it is released, and the safety relay is reset",
+        msg("Press the {0} (then reset the safety relay)"),
+        msg("it is released, and the safety relay is reset"),
     ),
-    Contact(signals.IN_PTC, "ptc", "ptc", "Trip the {} relay by its test button", "it has power"),
+    Contact(
+        signals.IN_PTC,
+        "ptc",
+        "ptc",
+        msg("Trip the {0} relay by its test button"),
+        msg("it has power"),
+    ),
     Contact(
         signals.IN_DRIVE_FAULT,
-        "fault relay",
+        msg("fault relay"),
         "drive_fault",
-        "Trip the drive's {} or lift its wire",
-        "the drive has power and shows no fault",
+        msg("Trip the drive's {0} or lift its wire"),
+        msg("the drive has power and shows no fault"),
     ),
     *(
         Contact(
             signals.IN_WEAR_1 << n,
-            f"wear switch {n + 1}",
+            msg("wear switch {0}", n + 1),
             "wear_switch",
-            "Actuate {} by hand",
-            "it is set to the new nut's gap",
+            msg("Actuate {0} by hand"),
+            msg("it is set to the new nut's gap"),
         )
         for n in range(4)
     ),
 )
 POSITIONS = tuple(
-    Contact(signals.IN_POSITION_1 << n, f"position {n + 1}", "buttons", "Have the PLC select {}")
+    Contact(
+        signals.IN_POSITION_1 << n,
+        msg("position {0}", n + 1),
+        "buttons",
+        msg("Have the PLC select {0}"),
+    )
     for n in range(params.STORED_POSITIONS)
 )
 ALL = (LOWER, UPPER, STOP, *BUTTONS, *MONITORS, *POSITIONS)
@@ -110,35 +126,40 @@ def _first(bits: int) -> Contact:
 def _loose(contact: Contact, when: str) -> Mistake:
     return Mistake(
         "input_loose",
-        f"the {contact.name} input comes and goes {when}",
-        "Look for a loose terminal or a damaged wire.",
+        msg("the {0} input comes and goes {1}", contact.name, when),
+        msg("Look for a loose terminal or a damaged wire."),
     )
 
 
 def at_rest(job: Job) -> int:
     job.engineer.instruct(
-        "hands-off", "Hands off all switches and buttons: the board now listens for loose contacts."
+        "hands-off",
+        msg("Hands off all switches and buttons: the board now listens for loose contacts."),
     )
     job.sleep(_LET_GO_S)
     closed = read(job)
     if changed := _changes(job, closed, 2 * HOLD_S):
-        raise _loose(_first(changed), "while nobody touches it")
+        raise _loose(_first(changed), msg("while nobody touches it"))
     return closed
 
 
 def never_changes(job: Job, contact: Contact, closed: int) -> Mistake:
-    wire = "a short circuit or a bridge" if closed & contact.bit else "a broken wire, or no supply"
+    wire = (
+        msg("a short circuit or a bridge")
+        if closed & contact.bit
+        else msg("a broken wire, or no supply")
+    )
     if is_active(job, contact, closed):
-        also = f" Check that {contact.or_else}." if contact.or_else else ""
+        also = msg(" Check that {0}.", contact.or_else) if contact.or_else else ""
         return Mistake(
             "input_stuck",
-            f"the {contact.name} input is active all the time",
-            f"Look for {wire}, and check inputs.{contact.key} in the axis file.{also}",
+            msg("the {0} input is active all the time", contact.name),
+            msg("Look for {0}, and check inputs.{1} in the axis file.{2}", wire, contact.key, also),
         )
     return Mistake(
         "input_dead",
-        f"the {contact.name} input did not change within {_PATIENCE_S} s",
-        f"Look for {wire}, or a dead contact, and check its pin in the board file.",
+        msg("the {0} input did not change within {1} s", contact.name, _PATIENCE_S),
+        msg("Look for {0}, or a dead contact, and check its pin in the board file.", wire),
     )
 
 
@@ -146,8 +167,10 @@ def prove(job: Job, contact: Contact, resting: int) -> None:
     """Returns once it has been actuated and released."""
     action = contact.action.format(contact.name)
     for attempt in range(_TRIES):
-        again = "It did not stay. Once more: " if attempt else ""
-        job.engineer.instruct(contact.topic, f"{again}{action}, hold for 3 s, and let go.")
+        again = msg("It did not stay. Once more: ") if attempt else ""
+        job.engineer.instruct(
+            contact.topic, msg("{0}{1}, hold for 3 s, and let go.", again, action)
+        )
         changed = _changes(job, resting, _PATIENCE_S)
         if not changed:
             raise never_changes(job, contact, resting)
@@ -157,12 +180,12 @@ def prove(job: Job, contact: Contact, resting: int) -> None:
         if _await_release(job, contact, resting) and held:
             _judge(job, contact, resting, worked ^ resting)
             return
-    raise _loose(_first(changed), "while it is held")
+    raise _loose(_first(changed), msg("while it is held"))
 
 
 def _await_release(job: Job, contact: Contact, resting: int) -> bool:
     """False if it let go, and came back later than a bounce would."""
-    job.engineer.show("Seen. Let go.")
+    job.engineer.show(msg("Seen. Let go."))
     deadline = job.monotonic() + _PATIENCE_S
     clean = True
     while True:
@@ -174,8 +197,8 @@ def _await_release(job: Job, contact: Contact, resting: int) -> bool:
         if job.monotonic() > deadline:
             raise Mistake(
                 "input_stuck",
-                f"the {_first(left or contact.bit).name} input did not come back",
-                "Unlatch it, or free its plunger.",
+                msg("the {0} input did not come back", _first(left or contact.bit).name),
+                msg("Unlatch it, or free its plunger."),
             )
         job.sleep(_CLOSE_POLL_S)
 
@@ -186,23 +209,23 @@ def _judge(job: Job, contact: Contact, resting: int, changed: int) -> None:
         if changed & contact.bit:
             raise Mistake(
                 "inputs_joined",
-                f"the {contact.name} also actuates the {other.name} input",
-                "Separate their wires.",
+                msg("the {0} also actuates the {1} input", contact.name, other.name),
+                msg("Separate their wires."),
             )
         raise Mistake(
             "inputs_swapped",
-            f"the {contact.name} is wired to the {other.name} input: the two are swapped",
-            "Exchange their wires at the board.",
+            msg("the {0} is wired to the {1} input: the two are swapped", contact.name, other.name),
+            msg("Exchange their wires at the board."),
         )
     if is_active(job, contact, resting):
         _wrong_polarity(job, contact, resting)
-    job.note(contact.name.capitalize(), f"works, {_kind(resting, contact)}")
+    job.note(contact.name.capitalize(), msg("works, {0}", _kind(resting, contact)))
     if contact.key != "buttons" and not resting & contact.bit:
-        job.reserve(f"the {contact.name} is normally open, so a broken wire will not show.")
+        job.reserve(msg("the {0} is normally open, so a broken wire will not show.", contact.name))
 
 
 def _kind(resting: int, contact: Contact) -> str:
-    return "normally-closed" if resting & contact.bit else "normally-open"
+    return msg("normally-closed") if resting & contact.bit else msg("normally-open")
 
 
 def _wrong_polarity(job: Job, contact: Contact, resting: int) -> None:
@@ -212,8 +235,15 @@ def _wrong_polarity(job: Job, contact: Contact, resting: int) -> None:
     alike = all(_kind(resting, other) == kind for other in sharing)
     mistake = Mistake(
         "wrong_polarity",
-        f"the {contact.name} has the wrong polarity: it is {kind}, and the axis file says {stated}",
-        "Move the wire to its other contact" + ", or let the axis file say so" * alike + ".",
+        msg(
+            "the {0} has the wrong polarity: it is {1}, and the axis file says {2}",
+            contact.name,
+            kind,
+            stated,
+        ),
+        msg("Move the wire to its other contact, or let the axis file say so.")
+        if alike
+        else msg("Move the wire to its other contact."),
     )
     if not alike:
         raise mistake

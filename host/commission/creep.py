@@ -7,6 +7,7 @@ from jackguard.host.commission.contacts import LOWER, UPPER
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import Mover
+from jackguard.host.language import msg
 from jackguard.host.link.readings import Status
 from jackguard.host.plan import stopping
 from jackguard.host.plan.travel import loaded_slip_hz
@@ -42,17 +43,26 @@ class WrongCount(Mistake):
         stated = job.axis.file.encoder.pulses_per_rev
         super().__init__(
             "wrong_pulse_count",
-            f"wrong pulse count: {evidence}, as if the encoder gave about {stated * share:.0f} "
-            f"pulses a turn, and the axis file says {stated}",
-            "Read its label. If that agrees with the file, it loses counts: check its coupling "
-            "and wires, and that it sits on the motor shaft.",
+            msg(
+                "wrong pulse count: {0}, as if the encoder gave about {1:.0f} pulses a turn, and "
+                "the axis file says {2}",
+                evidence,
+                stated * share,
+                stated,
+            ),
+            msg(
+                "Read its label. If that agrees with the file, it loses counts: check its "
+                "coupling and wires, and that it sits on the motor shaft."
+            ),
         )
 
 
 def settle_count(job: Job, mistake: WrongCount) -> None:
     """Raises the mistake, unless the encoder's label explains it."""
     job.report(mistake)
-    question = "How many pulses a turn does the label give? Enter if you would rather look first."
+    question = msg(
+        "How many pulses a turn does the label give? Enter if you would rather look first."
+    )
     label = job.engineer.number("pulses", question, "", 1, 4096)
     if label is None or round(label) == job.axis.file.encoder.pulses_per_rev:
         raise mistake
@@ -113,34 +123,38 @@ def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: boo
     if seen.counted_mm:
         return Mistake(
             "encoder_unsteady",
-            "the encoder counted, and then stopped while the drive ran",
-            "Look for a loose wire or coupling at the encoder, or a stalling motor.",
+            msg("the encoder counted, and then stopped while the drive ran"),
+            msg("Look for a loose wire or coupling at the encoder, or a stalling motor."),
         )
     # After a move that it did count, the engineer could not tell which move is meant.
     if not counted and job.engineer.agree(
-        "turned", "The encoder did not count. Did the motor turn?"
+        "turned", msg("The encoder did not count. Did the motor turn?")
     ):
         if len(seen.counts) > 1 and job.axis.file.encoder.kind == "incremental":
             return Mistake(
                 "encoder_one_channel",
-                "only one of the encoder's two channels arrives",
-                "Check the wires of A and B, and their pins in the board file.",
+                msg("only one of the encoder's two channels arrives"),
+                msg("Check the wires of A and B, and their pins in the board file."),
             )
         return Mistake(
             "encoder_dead",
-            "the motor turns and the encoder gives nothing",
-            "Check its supply, its wires, its coupling, and its pins in the board file.",
+            msg("the motor turns and the encoder gives nothing"),
+            msg("Check its supply, its wires, its coupling, and its pins in the board file."),
         )
-    wires = "the motor cable and the drive's ramps"
+    wires = msg("the motor cable and the drive's ramps")
     if not job.drive.has_feedback:
         forward = (way_mm > 0) != job.axis.file.drive.invert
-        wires = f"the {'forward' if forward else 'reverse'}, enable and speed reference wires"
+        wires = (
+            msg("the forward, enable and speed reference wires")
+            if forward
+            else msg("the reverse, enable and speed reference wires")
+        )
     if job.axis.on_mains:
-        wires = "the fuses, the overload relay and the contactors' coils"
+        wires = msg("the fuses, the overload relay and the contactors' coils")
     return Mistake(
         "motor_still",
-        "the motor does not turn",
-        f"Check {wires}, and that the brake opens in time.",
+        msg("the motor does not turn"),
+        msg("Check {0}, and that the brake opens in time.", wires),
     )
 
 
@@ -149,8 +163,12 @@ def _wrong_speed(job: Job, seen: Creep, speed_mm_s: float, slipping: bool) -> Mi
     if job.drive.has_feedback and abs(seen.drive_hz / plan.creep_hz - 1) > _LEEWAY:
         return Mistake(
             "drive_speed",
-            f"the drive made {seen.drive_hz:.1f} Hz when it was told {plan.creep_hz:.1f} Hz",
-            "Check its ramps, its frequency source and limits, and drive.max_hz.",
+            msg(
+                "the drive made {0:.1f} Hz when it was told {1:.1f} Hz",
+                seen.drive_hz,
+                plan.creep_hz,
+            ),
+            msg("Check its ramps, its frequency source and limits, and drive.max_hz."),
         )
     if job.axis.on_mains or job.axis.file.encoder.kind != "incremental":
         return None  # a move this short tells too little; the tape measure follows
@@ -161,11 +179,19 @@ def _wrong_speed(job: Job, seen: Creep, speed_mm_s: float, slipping: bool) -> Mi
         return None
     if not job.drive.has_feedback and not job.engineer.agree(
         "drive-display",
-        f"The count does not fit the speed. Did the drive's display show {plan.creep_hz:.0f} Hz?",
+        msg(
+            "The count does not fit the speed. Did the drive's display show {0:.0f} Hz?",
+            plan.creep_hz,
+        ),
     ):
         return Mistake(
             "drive_speed",
-            f"the drive does not make the {plan.creep_hz:.1f} Hz that its speed reference asks for",
-            "Check the reference's wire and range, the drive's ramps, and drive.max_hz.",
+            msg(
+                "the drive does not make the {0:.1f} Hz that its speed reference asks for",
+                plan.creep_hz,
+            ),
+            msg("Check the reference's wire and range, the drive's ramps, and drive.max_hz."),
         )
-    return WrongCount(job, share, f"the count runs at {100 * share:.0f} % of the motor's speed")
+    return WrongCount(
+        job, share, msg("the count runs at {0:.0f} % of the motor's speed", 100 * share)
+    )

@@ -20,6 +20,7 @@ from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake
 from jackguard.host.commission.moves import WAYS, Mover
 from jackguard.host.errors import JackguardError
+from jackguard.host.language import msg
 from jackguard.host.plan import compile_axis, sensing
 from jackguard.shared import codes
 
@@ -31,12 +32,20 @@ _LOOKS = 3
 _SEEN = {"up": 1, "down": -1, "unsure": 0}
 # By whether the drive, and whether the encoder, is the wrong way round.
 _MISTAKES = {
-    (True, False): ("phases_swapped", "the motor's phases are swapped", "Swap two motor phases"),
-    (False, True): ("encoder_swapped", "the encoder's channels are swapped", "Swap A and B"),
+    (True, False): (
+        "phases_swapped",
+        msg("the motor's phases are swapped"),
+        msg("Swap two motor phases"),
+    ),
+    (False, True): (
+        "encoder_swapped",
+        msg("the encoder's channels are swapped"),
+        msg("Swap A and B"),
+    ),
     (True, True): (
         "phases_and_encoder_swapped",
-        "the motor's phases and the encoder's channels are both swapped",
-        "Swap two motor phases, and the encoder's A and B",
+        msg("the motor's phases and the encoder's channels are both swapped"),
+        msg("Swap two motor phases, and the encoder's A and B"),
     ),
 }
 
@@ -50,9 +59,17 @@ def prove_direction(job: Job) -> None:
         except WrongCount as mistake:
             settle_count(job, mistake)
     file = job.axis.file
-    job.note("Motor", f"the drive's {'reverse' if file.drive.invert else 'forward'} lifts")
+    job.note(
+        msg("Motor"),
+        msg("the drive's reverse lifts") if file.drive.invert else msg("the drive's forward lifts"),
+    )
     if not sensing.one_way(job.axis):
-        job.note("Encoder", f"counts {'down' if file.encoder.invert else 'up'} while it lifts")
+        job.note(
+            msg("Encoder"),
+            msg("counts down while it lifts")
+            if file.encoder.invert
+            else msg("counts up while it lifts"),
+        )
 
 
 def _runs_true(job: Job, began_on: int) -> bool:
@@ -60,11 +77,13 @@ def _runs_true(job: Job, began_on: int) -> bool:
     on_switch = switch_under(job)
     mover = Mover(
         job,
-        f"The axis {'jerks' if job.axis.on_mains else 'creeps'} {_step_mm(job, on_switch):.1f} mm, "
-        "up to three times, and maybe the wrong way. "
-        "Watch which way the load goes; a pencil mark or a dial gauge helps. "
-        + ("Then it creeps off the switch, and" if on_switch else "Then it creeps")
-        + " a little back.",
+        msg(
+            "The axis {0} {1:.1f} mm, up to three times, and maybe the wrong way. Watch which way "
+            "the load goes; a pencil mark or a dial gauge helps. {2} a little back.",
+            msg("jerks") if job.axis.on_mains else msg("creeps"),
+            _step_mm(job, on_switch),
+            msg("Then it creeps off the switch, and") if on_switch else msg("Then it creeps"),
+        ),
     )
     told, went, counted = _try(job, mover)
     drive_wrong, encoder_wrong = went != told, counted != went and not sensing.one_way(job.axis)
@@ -77,7 +96,7 @@ def _runs_true(job: Job, began_on: int) -> bool:
     creep(job, mover, -way * _VISIBLE_MM / 2)  # a drive's reverse has a wire of its own
     _leave_switch(job, mover)
     if began_on:
-        job.engineer.tell("The axis has left the switch, and stays at rest now.")
+        job.engineer.tell(msg("The axis has left the switch, and stays at rest now."))
         contacts.prove(job, SWITCHES[began_on], contacts.at_rest(job))
     return True
 
@@ -113,8 +132,11 @@ def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
                 if flipped:
                     raise Mistake(
                         "encoder_unsteady",
-                        "the encoder counts against the motor with either sign",
-                        "Look for a load that sinks as the brake opens, or noise on the encoder.",
+                        msg("the encoder counts against the motor with either sign"),
+                        msg(
+                            "Look for a load that sinks as the brake opens, or noise on the "
+                            "encoder."
+                        ),
                     )
                 # The board stopped it too soon for the eye. Let it count the other way for now.
                 flipped = True
@@ -128,7 +150,9 @@ def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
                 continue  # one step was too short for the eye, so the next look is at two
             went = (
                 seen.met
-                or _SEEN[job.engineer.choose("went", "Which way did the load go?", tuple(_SEEN))]
+                or _SEEN[
+                    job.engineer.choose("went", msg("Which way did the load go?"), tuple(_SEEN))
+                ]
             )
             if went:
                 return told, went, 1 if (seen.counted_mm > 0) != flipped else -1
@@ -138,8 +162,11 @@ def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
                 job.put_in_force()
     raise Mistake(
         "direction_unseen",
-        "the direction is still not known",
-        "Set a dial gauge against the load. If the axis stands on a switch, wind it off by hand.",
+        msg("the direction is still not known"),
+        msg(
+            "Set a dial gauge against the load. If the axis stands on a switch, wind it off by "
+            "hand."
+        ),
     )
 
 
@@ -149,17 +176,23 @@ def _settle(job: Job, told: int, drive_wrong: bool, encoder_wrong: bool) -> None
     keys = {"drive.invert": not file.drive.invert} if drive_wrong else {}
     keys |= {"encoder.invert": not file.encoder.invert} if encoder_wrong else {}
     went = -told if drive_wrong else told
-    evidence = (
-        f"told to go {WAYS[told]}, the load went {WAYS[went]} and the count went "
-        f"{WAYS[-went if encoder_wrong else went]}"
+    evidence = msg(
+        "told to go {0}, the load went {1} and the count went {2}",
+        WAYS[told],
+        WAYS[went],
+        WAYS[-went if encoder_wrong else went],
     )
     if job.axis.file.encoder.kind == "analogue" and encoder_wrong:
-        name, cause = "wire_reversed", "the draw wire's current runs against the axis file"
-        remedy = "Mount it the other way round" + ", and swap two motor phases" * drive_wrong
+        name, cause = "wire_reversed", msg("the draw wire's current runs against the axis file")
+        remedy = (
+            msg("Mount it the other way round, and swap two motor phases")
+            if drive_wrong
+            else msg("Mount it the other way round")
+        )
     elif sensing.one_way(job.axis):
-        evidence = f"told to go {WAYS[told]}, the load went {WAYS[went]}"
-    remedy += " with the power off, or let the axis file say so."
-    job.settle_in_file(Mistake(name, f"{cause}: {evidence}", remedy), keys)
+        evidence = msg("told to go {0}, the load went {1}", WAYS[told], WAYS[went])
+    remedy += msg(" with the power off, or let the axis file say so.")
+    job.settle_in_file(Mistake(name, msg("{0}: {1}", cause, evidence), remedy), keys)
 
 
 def _leave_switch(job: Job, mover: Mover) -> None:
@@ -174,8 +207,13 @@ def _leave_switch(job: Job, mover: Mover) -> None:
         if gone_mm > most_mm:
             raise Mistake(
                 "input_stuck",
-                f"the {switch.name} is still active {gone_mm:.0f} mm further {WAYS[-end]}",
-                f"Look for a broken wire or a stuck plunger, and check inputs.{switch.key}.",
+                msg(
+                    "the {0} is still active {1:.0f} mm further {2}",
+                    switch.name,
+                    gone_mm,
+                    WAYS[-end],
+                ),
+                msg("Look for a broken wire or a stuck plunger, and check inputs.{0}.", switch.key),
             )
         creep(job, mover, -end * _LONGEST_MM)
         gone_mm += _LONGEST_MM

@@ -6,6 +6,7 @@ from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import Mover, clear_faults
 from jackguard.host.commission.scale import READING_MM, wrong_end
 from jackguard.host.commission.stroke import Stroke
+from jackguard.host.language import msg
 from jackguard.host.protections import protections
 from jackguard.shared import codes
 
@@ -20,28 +21,38 @@ def home(job: Job) -> None:
     # With no sensor, the axis stands behind its switch by an overrun that nothing has measured.
     blur_mm = timed * plan.overrun_down_mm / 2
     if job.drive.has_feedback and not timed:
-        job.note("Enable line", "stops the drive by itself")
-    job.note("Brake test", _brake_test(job))
+        job.note(msg("Enable line"), msg("stops the drive by itself"))
+    job.note(msg("Brake test"), _brake_test(job))
     stated_mm = parked_mm + plan.safety_distance_mm - blur_mm
     free_mm = job.engineer.number(
         "free-below",
-        "How much further could it go down, to the mechanical stop? The axis file makes that "
-        f"{stated_mm:.1f} mm. Enter if it cannot be measured.",
+        msg(
+            "How much further could it go down, to the mechanical stop? The axis file makes that "
+            "{0:.1f} mm. Enter if it cannot be measured.",
+            stated_mm,
+        ),
         "mm",
         0,
         job.axis.stroke_mm,
     )
     lower_mm = plan.lower_switch_mm
     if free_mm is None:
-        job.reserve("the lower switch's distance from the mechanical stop was not measured.")
+        job.reserve(msg("the lower switch's distance from the mechanical stop was not measured."))
     elif abs(free_mm - stated_mm) > READING_MM + blur_mm + 2 * plan.count_mm:
         lower_mm = round(lower_mm + free_mm - stated_mm, 1)
         mistake = Mistake(
             "lower_switch_misplaced",
-            f"the lower switch trips at {lower_mm:g} mm, not at {plan.lower_switch_mm:g} mm",
-            f"Move it {abs(free_mm - stated_mm):.1f} mm {'up' if free_mm < stated_mm else 'down'}"
-            + ", or let the axis file say so" * (lower_mm > 0)
-            + ".",
+            msg(
+                "the lower switch trips at {0:g} mm, not at {1:g} mm",
+                lower_mm,
+                plan.lower_switch_mm,
+            ),
+            msg(
+                "Move it {0:.1f} mm {1}{2}.",
+                abs(free_mm - stated_mm),
+                msg("up") if free_mm < stated_mm else msg("down"),
+                msg(", or let the axis file say so") if lower_mm > 0 else "",
+            ),
         )
         if lower_mm <= 0:
             raise mistake
@@ -49,8 +60,12 @@ def home(job: Job) -> None:
     # A default would move with the overrun, and the switch is bolted on.
     job.amend({"limits.lower_switch_mm": lower_mm})
     job.note(
-        "Lower switch",
-        f"trips at {lower_mm:g} mm, {lower_mm + plan.safety_distance_mm:g} mm ahead of the stop",
+        msg("Lower switch"),
+        msg(
+            "trips at {0:g} mm, {1:g} mm ahead of the stop",
+            lower_mm,
+            lower_mm + plan.safety_distance_mm,
+        ),
     )
 
 
@@ -59,15 +74,16 @@ def _brake_test(job: Job) -> str:
     client = job.client
     test = protections(client.parameters(), client.identity().raw["firmware"]).get("brake_test")
     if test is None:
-        return "skipped: the motor has no brake"
+        return msg("skipped: the motor has no brake")
     if test.state == "off":
-        return f"skipped: {test.reason}. {test.remedy}"
-    return "passed: the brake held while the motor pulled against it"
+        return msg("skipped: {0}. {1}", test.reason, test.remedy)
+    return msg("passed: the brake held while the motor pulled against it")
 
 
 def _home(job: Job) -> float:
     mover = Mover(
-        job, f"The axis runs down to its lower switch at {job.plan.homing_speed_mm_s:.1f} mm/s."
+        job,
+        msg("The axis runs down to its lower switch at {0:.1f} mm/s.", job.plan.homing_speed_mm_s),
     )
     was_homed = job.client.status().homed
     try:
@@ -77,7 +93,7 @@ def _home(job: Job) -> float:
         if moved and not clear_faults(job).homed:
             if trip.name == "lower_switch_missing":
                 # The board inhibits lowering until it has seen that switch work.
-                job.engineer.tell("The lower switch did not trip where it used to.")
+                job.engineer.tell(msg("The lower switch did not trip where it used to."))
                 contacts.prove(job, contacts.LOWER, contacts.at_rest(job))
             return _home(job)
         raise (wrong_end(-1) if "upper_switch" in trip.faults else trip) from None
@@ -86,7 +102,7 @@ def _home(job: Job) -> float:
 def _measure_upper(job: Job) -> float:
     """The axis stands on the upper switch, and only a tape measure can tell where that is."""
     plan = job.plan
-    question = "How much further could it go up, to the mechanical stop?"
+    question = msg("How much further could it go up, to the mechanical stop?")
     free_mm = job.require_number("free-above", question, "mm", 0, job.axis.stroke_mm)
     blur_mm = plan.overrun_up_mm / 2
     upper_mm = job.axis.stroke_mm + plan.safety_distance_mm - free_mm - blur_mm
@@ -98,8 +114,11 @@ def survey(job: Job) -> None:
     plan, stroke_mm = job.plan, job.axis.stroke_mm
     mover = Mover(
         job,
-        f"The axis runs its whole stroke up to the upper switch at {plan.homing_speed_mm_s:.1f} "
-        "mm/s, with no load. Watch for anything in its way.",
+        msg(
+            "The axis runs its whole stroke up to the upper switch at {0:.1f} mm/s, with no load. "
+            "Watch for anything in its way.",
+            plan.homing_speed_mm_s,
+        ),
     )
     stroke = Stroke(stroke_mm, 1, plan.homing_speed_mm_s)
     try:
@@ -109,9 +128,12 @@ def survey(job: Job) -> None:
             raise
         raise Mistake(
             "upper_switch_misplaced",
-            f"the upper switch had not tripped at the end of the stroke, {stroke_mm:g} mm",
-            f"Set it to trip at {plan.upper_switch_mm:g} mm, and check its cam and jack.stroke_mm. "
-            "Then actuate it by hand while the board has power, or lifting stays inhibited.",
+            msg("the upper switch had not tripped at the end of the stroke, {0:g} mm", stroke_mm),
+            msg(
+                "Set it to trip at {0:g} mm, and check its cam and jack.stroke_mm. Then actuate "
+                "it by hand while the board has power, or lifting stays inhibited.",
+                plan.upper_switch_mm,
+            ),
         ) from None
     upper_mm = round(job.client.detail().upper_found_mm or 0, 2)
     if job.axis.file.encoder.kind == "none":
@@ -121,9 +143,12 @@ def survey(job: Job) -> None:
         job.tolerate(
             Mistake(
                 "upper_switch_misplaced",
-                f"the upper switch trips at {upper_mm:g} mm, which gives away {short_mm:.0f} mm "
-                "of travel",
-                "Move it up, or check jack.stroke_mm.",
+                msg(
+                    "the upper switch trips at {0:g} mm, which gives away {1:.0f} mm of travel",
+                    upper_mm,
+                    short_mm,
+                ),
+                msg("Move it up, or check jack.stroke_mm."),
             )
         )
     job.amend({"limits.upper_switch_mm": upper_mm})
@@ -131,5 +156,8 @@ def survey(job: Job) -> None:
     job.unloaded[1] = stroke
     plan = job.plan
     ahead_mm = stroke_mm + plan.safety_distance_mm - upper_mm
-    job.note("Upper switch", f"trips at {upper_mm:g} mm, {ahead_mm:.1f} mm ahead of the stop")
-    job.note("Soft limits", f"{plan.soft_low_mm:.1f} to {plan.soft_high_mm:.1f} mm")
+    job.note(
+        msg("Upper switch"),
+        msg("trips at {0:g} mm, {1:.1f} mm ahead of the stop", upper_mm, ahead_mm),
+    )
+    job.note(msg("Soft limits"), msg("{0:.1f} to {1:.1f} mm", plan.soft_low_mm, plan.soft_high_mm))

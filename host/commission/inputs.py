@@ -6,6 +6,7 @@ from jackguard.host.commission import contacts
 from jackguard.host.commission.contacts import BUTTONS, LOWER, MONITORS, STOP, UPPER, Contact
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake
+from jackguard.host.language import msg
 from jackguard.host.plan import compile_axis, image
 from jackguard.shared import params
 
@@ -16,17 +17,17 @@ _PANELS = {"all": (STOP, *BUTTONS), "stop": (STOP,), "none": ()}
 def prove_inputs(job: Job) -> None:
     engineer = job.engineer
     _immobilise(job)
-    question = "Does the axis stand on a limit switch now?"
+    question = msg("Does the axis stand on a limit switch now?")
     held = _STANDS_ON[engineer.choose("on-switch", question, tuple(_STANDS_ON))]
-    question = "Which of the stop, up, down and reset buttons are fitted?"
+    question = msg("Which of the stop, up, down and reset buttons are fitted?")
     by_hand = [LOWER, UPPER, *_PANELS[engineer.choose("panel", question, tuple(_PANELS))]]
     fitted = contacts.fitted(job.axis)
     if monitors := [contact for contact in fitted if contact in (*MONITORS, *contacts.POSITIONS)]:
-        names = ", ".join(contact.name for contact in monitors)
-        if engineer.agree("monitors", f"Can you actuate these by hand: {names}?"):
+        names = msg(", ").join(contact.name for contact in monitors)
+        if engineer.agree("monitors", msg("Can you actuate these by hand: {0}?", names)):
             by_hand += monitors
         else:
-            job.reserve(f"seen at rest only, and not actuated: {names}.")
+            job.reserve(msg("seen at rest only, and not actuated: {0}.", names))
     resting = contacts.at_rest(job)
     for contact in by_hand:
         if contact != held:
@@ -42,13 +43,16 @@ def _require_active(job: Job, switch: Contact, resting: int) -> None:
     if not contacts.is_active(job, switch, resting):
         raise Mistake(
             "switch_unseen",
-            f"the axis stands on the {switch.name}, and its input is not active: it is dead, "
-            "bridged, or has the wrong polarity",
-            f"Check its wire, its contact and inputs.{switch.key} in the axis file.",
+            msg(
+                "the axis stands on the {0}, and its input is not active: it is dead, bridged, or "
+                "has the wrong polarity",
+                switch.name,
+            ),
+            msg("Check its wire, its contact and inputs.{0} in the axis file.", switch.key),
         )
-    job.note(switch.name.capitalize(), "active under the axis")
+    job.note(switch.name.capitalize(), msg("active under the axis"))
     if "direction" in job.progress.results:  # that step would take the axis off it, and try it
-        job.reserve(f"the axis stood on the {switch.name}, so it was not actuated by hand.")
+        job.reserve(msg("the axis stood on the {0}, so it was not actuated by hand.", switch.name))
 
 
 def _immobilise(job: Job) -> None:
@@ -59,7 +63,7 @@ def _immobilise(job: Job) -> None:
     """
     if not job.client.detail().raw["config_words"]:
         return
-    job.engineer.tell("The board takes its stop input as held until the inputs have passed.")
+    job.engineer.tell(msg("The board takes its stop input as held until the inputs have passed."))
     inert = image.unpack(compile_axis(job.axis))
     block = list(inert.params)
     block[params.INPUTS_USED] = LOWER.bit | UPPER.bit | STOP.bit

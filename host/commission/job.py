@@ -14,6 +14,7 @@ from jackguard.host.commission.mistakes import Mistake, Paused
 from jackguard.host.commission.progress import Found, Progress, Result
 from jackguard.host.commission.stroke import Stroke
 from jackguard.host.drives import Profile, load_profile
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.configuration import checked_image
 from jackguard.host.plan import TravelPlan, compile_axis, travel_plan
@@ -59,32 +60,34 @@ class Job:
 
     def require(self, topic: str, question: str) -> None:
         if not self.engineer.agree(topic, question):
-            raise Paused("stopped at your word.")
+            raise Paused(msg("stopped at your word."))
 
     def require_number(
         self, topic: str, question: str, unit: str, low: float, high: float
     ) -> float:
-        value = self.engineer.number(topic, f"{question} Enter alone pauses.", unit, low, high)
+        value = self.engineer.number(
+            topic, msg("{0} Enter alone pauses.", question), unit, low, high
+        )
         if value is None:
-            raise Paused("stopped at your word.")
+            raise Paused(msg("stopped at your word."))
         return value
 
     # The record
 
     def note(self, label: str, value: str) -> None:
         self.result.facts[label] = value
-        self.engineer.tell(f"  {label}: {value}")
+        self.engineer.tell(msg("  {0}: {1}", label, value))
 
     def reserve(self, text: str) -> None:
         """Something that was not verified, or is not as it should be. The signer sees it."""
         if text not in self.result.reservations:
             self.result.reservations.append(text)
-            self.engineer.tell(f"  Noted in the record: {text}")
+            self.engineer.tell(msg("  Noted in the record: {0}", text))
 
     def report(self, mistake: Mistake) -> None:
         if mistake is not self._reported:
             self._reported = mistake
-            self.engineer.tell(f"FOUND: {mistake}")
+            self.engineer.tell(msg("FOUND: {0}", mistake))
             self.progress.found.append(
                 Found(
                     time_s=self.now(),
@@ -104,17 +107,19 @@ class Job:
         if not self.engineer.agree(topic, question):
             raise mistake
         self.progress.found[-1].settled = "accepted"
-        self.reserve(f"{mistake.cause}.")
+        self.reserve(msg("{0}.", mistake.cause))
 
     def settle_in_file(self, mistake: Mistake, keys: Keys) -> None:
         """Raises the mistake, unless the engineer has the axis file follow the machine."""
         self.report(mistake)
-        settings = ", ".join(f"{k} = {tomlkit.item(v).as_string()}" for k, v in keys.items())
-        if not self.engineer.agree("write", f"Write {settings} to {self.path.name}?"):
+        settings = msg(", ").join(
+            msg("{0} = {1}", k, tomlkit.item(v).as_string()) for k, v in keys.items()
+        )
+        if not self.engineer.agree("write", msg("Write {0} to {1}?", settings, self.path.name)):
             raise mistake
         found = self.progress.found[-1]
         self.amend(keys)
-        found.settled = f"set {settings}"
+        found.settled = msg("set {0}", settings)
 
     # The axis file and the board
 
@@ -127,15 +132,18 @@ class Job:
         for failure in check_axis(amended).failures:
             raise Mistake(
                 "check_failed",
-                f"with {', '.join(f'{k} = {v}' for k, v in keys.items())}, the axis fails its "
-                f"check: {failure.message.rstrip('.')}",
-                f"{failure.remedy.rstrip('.')}.",
+                msg(
+                    "with {0}, the axis fails its check: {1}",
+                    msg(", ").join((msg("{0} = {1}", k, v) for k, v in keys.items())),
+                    failure.message.rstrip("."),
+                ),
+                msg("{0}.", failure.remedy.rstrip(".")),
             )
         if read_text(self.path) != self.axis.text:
             raise Mistake(
                 "file_changed",
-                f"{self.path} was edited during this step, and has been left as it is",
-                "Repeat the step.",
+                msg("{0} was edited during this step, and has been left as it is", self.path),
+                msg("Repeat the step."),
             )
         if amended.text != self.axis.text:
             replace_text(self.path, amended.text)
@@ -155,6 +163,6 @@ class Job:
         """The axis file, unless another configuration is given."""
         image = image or compile_axis(self.axis)
         if not self.in_force(image):
-            self.engineer.show("Sending the configuration")
+            self.engineer.show(msg("Sending the configuration"))
             self.client.push(image)
             self.sleep(_SETTLE_S)

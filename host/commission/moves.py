@@ -8,13 +8,14 @@ from jackguard.host.commission import nut
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Paused, Tripped
 from jackguard.host.commission.stroke import Stroke
+from jackguard.host.language import msg
 from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.link.motion import Watch
 from jackguard.host.link.readings import Status
 from jackguard.host.link.wording import duration, entry_named
 from jackguard.shared import codes, signals
 
-WAYS = {1: "up", -1: "down"}
+WAYS = {1: msg("up"), -1: msg("down")}
 
 _RAN_OUT = ("duty", "temperature", "low_speed", "refused")
 _ENDED_WELL = ("arrived", "missed", "soft_limit")  # the stop point is not learnt yet
@@ -32,8 +33,10 @@ def clear_faults(job: Job) -> Status:
     status = job.client.status()
     if "nut_worn" in status.faults and not status.ball_screw:
         job.engineer.tell(
-            "The board inhibits a worn-out nut. A wear switch that was miswired does that too. "
-            "Only a measurement ends it."
+            msg(
+                "The board inhibits a worn-out nut. A wear switch that was miswired does that "
+                "too. Only a measurement ends it."
+            )
         )
         nut.measure(job)
         status = job.client.status()
@@ -51,7 +54,7 @@ def clear_faults(job: Job) -> Status:
 def tripped(job: Job, status: Status) -> Tripped:
     detail = ""
     if status.faults[0] == "drive_fault":
-        detail = f": {job.drive.fault_text(job.client.detail().drive_code)}"
+        detail = msg(": {0}", job.drive.fault_text(job.client.detail().drive_code))
     return Tripped(status.faults, detail)
 
 
@@ -60,7 +63,7 @@ class Mover:
 
     def __init__(self, job: Job, intent: str) -> None:
         clear_faults(job)
-        job.require("move", f"MOTION: {intent} Is everyone clear, and may it start?")
+        job.require("move", msg("MOTION: {0} Is everyone clear, and may it start?", intent))
         self._job = job
         self._client = job.client
         self.counted = False  # the encoder has counted in one of its moves
@@ -78,9 +81,14 @@ class Mover:
 
         def look(status: Status) -> None:
             nonlocal reached
-            where = f" at {status.position_mm:.1f} mm" if status.homed else ""
+            where = msg(" at {0:.1f} mm", status.position_mm) if status.homed else ""
             self._job.engineer.show(
-                f"{status.state}{where}, {status.speed_mm_s:+.1f} mm/s. Ctrl-C stops it."
+                msg(
+                    "{0}{1}, {2:+.1f} mm/s. Ctrl-C stops it.",
+                    status.state,
+                    where,
+                    status.speed_mm_s,
+                )
             )
             if watch:
                 watch(status)
@@ -97,7 +105,7 @@ class Mover:
             if reached or status.outcome in _ENDED_WELL:
                 return status
             if status.outcome == "stopped":
-                raise Paused("the move was stopped, by the stop button or another program.")
+                raise Paused(msg("the move was stopped, by the stop button or another program."))
             if status.outcome not in _RAN_OUT:
                 raise MoveEnded(status)
             if (command, argument) == _JOG_DOWN and status.position_mm < self._nearly_down_mm():
@@ -108,8 +116,8 @@ class Mover:
             if ended_mm.count(ended_mm[-1]) > _FRUITLESS:
                 raise Mistake(
                     "never_fits",
-                    "this does not fit the jack's limits, even after a full rest",
-                    "Check [duty] and site.ambient_c in the axis file.",
+                    msg("this does not fit the jack's limits, even after a full rest"),
+                    msg("Check [duty] and site.ambient_c in the axis file."),
                 )
             self._rest(status)
 
@@ -139,19 +147,21 @@ class Mover:
             wait_s = 2 * file.motor.low_speed_s
         self._wait(
             max(self._job.axis.duty_window_s if wait_s is None else wait_s, _LEAST_REST_S),
-            "the jack or its motor has run for as long as it may",
+            msg("the jack or its motor has run for as long as it may"),
         )
 
     def _wait(self, seconds: int, why: str) -> None:
         """By the board's clock, which a simulator runs faster than ours."""
         job = self._job
-        job.engineer.tell(f"Waiting {duration(seconds)}: {why}.")
+        job.engineer.tell(msg("Waiting {0}: {1}.", duration(seconds), why))
         start_s = self._client.detail().uptime_s
         while 0 <= (gone_s := self._client.detail().uptime_s - start_s) <= seconds:
-            job.engineer.show(f"{duration(seconds - gone_s)} to go. Ctrl-C pauses.")
+            job.engineer.show(msg("{0} to go. Ctrl-C pauses.", duration(seconds - gone_s)))
             job.sleep(1)
         if seconds > _ASK_AGAIN_S:
-            job.require("move", "MOTION: the wait is over. Is everyone clear, and may it go on?")
+            job.require(
+                "move", msg("MOTION: the wait is over. Is everyone clear, and may it go on?")
+            )
 
     def home(self) -> Status:
         return self.run(codes.COMMAND_HOME, 0, codes.HOME_LOWER)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import WAYS, Mover
+from jackguard.host.language import msg
 from jackguard.host.plan import compile_params, stopping
 from jackguard.shared import codes, params, travel
 
@@ -32,12 +33,15 @@ def _measurable(job: Job) -> bool:
 def measure_unloaded(job: Job) -> None:
     """Down comes first, so that a brake that does not hold has the whole stroke below it."""
     if not _measurable(job):
-        job.reserve("no counter sees the overrun, so the margins rest on its estimate.")
+        job.reserve(msg("no counter sees the overrun, so the margins rest on its estimate."))
         return
     mover = Mover(
         job,
-        f"With no load, the axis runs at {job.plan.speed_mm_s:.1f} mm/s. Once from the top and "
-        "once from the bottom, enable and brake drop as in a trip, and it stops hard.",
+        msg(
+            "With no load, the axis runs at {0:.1f} mm/s. Once from the top and once from the "
+            "bottom, enable and brake drop as in a trip, and it stops hard.",
+            job.plan.speed_mm_s,
+        ),
     )
     down = _coast(job, mover, -1)
     job.unloaded[-1] = mover.run_to_end(-1)
@@ -65,8 +69,12 @@ def measure_loaded(job: Job, mover: Mover, load_kn: float) -> None:
     down_mm = max(loaded_mm, job.progress.results["overrun"].overrun_down_mm or 0)
     if load_kn < _FULL_LOAD_SHARE * job.axis.file.load.force_kn:
         job.reserve(
-            f"run with {load_kn:g} kN of the {job.axis.file.load.force_kn:g} kN that it is for, "
-            "so the margin for lowering was not reduced."
+            msg(
+                "run with {0:g} kN of the {1:g} kN that it is for, so the margin for lowering was "
+                "not reduced.",
+                load_kn,
+                job.axis.file.load.force_kn,
+            )
         )
         assumed_mm = _stated_down_mm(job, speed_mm_s) or _estimate_mm(
             job, Overrun(0, speed_mm_s), -1
@@ -77,9 +85,15 @@ def measure_loaded(job: Job, mover: Mover, load_kn: float) -> None:
     job.put_in_force()
     plan = job.plan
     job.note(
-        "Margins",
-        f"{plan.overrun_up_mm:.2f} mm up and {plan.overrun_down_mm:.2f} mm down at the permitted "
-        f"{plan.speed_mm_s:.1f} mm/s, with {plan.overrun_room_mm:.1f} mm from switch to stop",
+        msg("Margins"),
+        msg(
+            "{0:.2f} mm up and {1:.2f} mm down at the permitted {2:.1f} mm/s, with {3:.1f} mm "
+            "from switch to stop",
+            plan.overrun_up_mm,
+            plan.overrun_down_mm,
+            plan.speed_mm_s,
+            plan.overrun_room_mm,
+        ),
     )
 
 
@@ -107,8 +121,8 @@ def _fitting(job: Job) -> tuple[int, float]:
             return percent, run_up_um / 1000
     raise Mistake(
         "stroke_too_short",
-        "there is no room between the soft limits to measure the overrun",
-        "Lower motion.speed_mm_s, or move the switches apart.",
+        msg("there is no room between the soft limits to measure the overrun"),
+        msg("Lower motion.speed_mm_s, or move the switches apart."),
     )
 
 
@@ -122,7 +136,7 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
     except Tripped as trip:
         if trip.name != "brake_slip":
             raise
-        raise _weak_brake(job, "the axis did not come to rest in time") from None
+        raise _weak_brake(job, msg("the axis did not come to rest in time")) from None
     unseen_mm = plan.count_mm if job.axis.file.encoder.kind == "pulse" else 0
     overrun = Overrun(
         max(job.client.detail().overrun_mm, 0) + unseen_mm,
@@ -130,26 +144,33 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
     )
     estimate_mm = _estimate_mm(job, overrun, way)
     job.note(
-        f"Overrun {WAYS[way]}",
-        f"{overrun.mm:.2f} mm from {overrun.speed_mm_s:.1f} mm/s; estimated at most "
-        f"{estimate_mm:.2f} mm",
+        msg("Overrun {0}", WAYS[way]),
+        msg(
+            "{0:.2f} mm from {1:.1f} mm/s; estimated at most {2:.2f} mm",
+            overrun.mm,
+            overrun.speed_mm_s,
+            estimate_mm,
+        ),
     )
     if overrun.mm > estimate_mm + 2 * plan.count_mm:
         mistake = _weak_brake(
             job,
-            f"the axis ran on {overrun.mm:.2f} mm, where the axis file explains at most "
-            f"{estimate_mm:.2f} mm",
+            msg(
+                "the axis ran on {0:.2f} mm, where the axis file explains at most {1:.2f} mm",
+                overrun.mm,
+                estimate_mm,
+            ),
         )
         if not job.axis.train.self_locking:
             raise mistake  # this brake alone is to hold the load
-        job.tolerate(mistake, "Accept it, at a lower speed if need be?")
+        job.tolerate(mistake, msg("Accept it, at a lower speed if need be?"))
     return overrun
 
 
 def _weak_brake(job: Job, cause: str) -> Mistake:
-    remedy = "Check that the drive coasts when enable drops, and give load.inertia_kgm2."
+    remedy = msg("Check that the drive coasts when enable drops, and give load.inertia_kgm2.")
     if job.axis.motor.has_brake:
-        remedy = (
+        remedy = msg(
             "Check that the brake closes, is switched on its DC side, and has its air gap. If it "
             "is sound, give motor.brake_close_ms, motor.brake_torque_nm and load.inertia_kgm2."
         )

@@ -18,6 +18,7 @@ from jackguard.host.commission.progress import (
     save_progress,
 )
 from jackguard.host.errors import JackguardError, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.configuration import checked_image
 from jackguard.host.link.wording import entry_named
@@ -41,26 +42,35 @@ def open_job(
     path = Path(axis.source)
     image, warnings = checked_image(axis)
     for warning in warnings:
-        engineer.tell(f"warning {warning}")
+        engineer.tell(msg("warning {0}", warning))
     progress = load_progress(progress_path(path), restart)
     board = client.snapshot()
     identity = board.identity
     if progress and progress.serial != identity.serial:
         raise Refused(
-            f"{path.name} was being commissioned on board {progress.serial}, and this is "
-            f"{identity.serial}. Check --port and --unit. For a new board, add --restart."
+            msg(
+                "{0} was being commissioned on board {1}, and this is {2}. Check --port and "
+                "--unit. For a new board, add --restart.",
+                path.name,
+                progress.serial,
+                identity.serial,
+            )
         )
     if board.status.in_motion:
-        raise Refused("the axis is moving. Stop it, and whatever commands it, first.")
+        raise Refused(msg("the axis is moving. Stop it, and whatever commands it, first."))
     configured = bool(board.detail.raw["config_words"])
     if progress is None and configured:
-        question = (
-            f'This board is set up as "{identity.name}". Commission it anew as "{axis.name}"?'
+        question = msg(
+            'This board is set up as "{0}". Commission it anew as "{1}"?', identity.name, axis.name
         )
         if not engineer.agree("replace", question):
-            raise Paused("the board was left as it is.")
+            raise Paused(msg("the board was left as it is."))
     Database(db_path, create=True).close()  # a bad path must not show only after the runs
-    described = f"{entry_named(codes.BOARDS, identity.board).meaning}; firmware {identity.firmware}"
+    described = msg(
+        "{0}; firmware {1}",
+        msg(entry_named(codes.BOARDS, identity.board).meaning),
+        identity.firmware,
+    )
     progress = progress or Progress(serial=identity.serial, board=described, started_s=now())
     progress.board = described
     job = Job(path, axis, client, engineer, progress, db_path, now)
@@ -85,7 +95,9 @@ def commission(job: Job) -> None:
             step = steps.next_step(progress)
             if step is None:
                 return
-            engineer.heading(f"{steps.STEPS.index(step) + 1} of {len(steps.STEPS)}: {step.title}")
+            engineer.heading(
+                msg("{0} of {1}: {2}", steps.STEPS.index(step) + 1, len(steps.STEPS), step.title)
+            )
             _take(job, step)
     except KeyboardInterrupt:
         with suppress(JackguardError):
@@ -105,7 +117,7 @@ def _take(job: Job, step: steps.Step) -> None:
         if mistake.doubts:
             steps.forget(progress, mistake.doubts)
         save_progress(progress, progress_path(job.path))
-        question = "Fix it with the power off, or edit the axis file. Ready to try again?"
+        question = msg("Fix it with the power off, or edit the axis file. Ready to try again?")
         if not job.engineer.agree("retry", question):
             raise
     else:
@@ -117,13 +129,16 @@ def _gain_access(job: Job) -> None:
     client = job.client
     if client.code is not None or client.status().access:
         return
-    job.engineer.instruct("service-key", "Turn the service key on, and leave it on.")
+    job.engineer.instruct("service-key", msg("Turn the service key on, and leave it on."))
     deadline = job.monotonic() + _KEY_S
     while not client.status().access:
         if job.monotonic() > deadline:
             raise Mistake(
                 "no_access",
-                f"the service key's input did not come on within {_KEY_S} s",
-                "It must close its contact: check its wire. Or give the unlock code with --code.",
+                msg("the service key's input did not come on within {0} s", _KEY_S),
+                msg(
+                    "It must close its contact: check its wire. Or give the unlock code with "
+                    "--code."
+                ),
             )
         job.sleep(0.2)

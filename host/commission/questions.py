@@ -15,6 +15,7 @@ from jackguard.host.catalogue.kinds import JACK
 from jackguard.host.commission.console import read_choice, read_number
 from jackguard.host.drives import contactor, load_profile, profile_names
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.tomlfile import choices_of, nearest, section_of
 
 Answers = Mapping[str, Any]
@@ -53,10 +54,12 @@ def _number(flag: str, key: str, text: str, unit: str = "", **more: Any) -> Ques
     def read(typed: str, _: Answers) -> float:
         value = read_number(typed, unit, low, high)
         if field.annotation is int and not value.is_integer():
-            raise BadInput(f"it must be a whole number; the nearest is {round(value)}")
+            raise BadInput(msg("it must be a whole number; the nearest is {0}", round(value)))
         return int(value) if value.is_integer() else value
 
-    return Question(flag, key, f"{text}, in {unit}?" if unit else f"{text}?", read, **more)
+    return Question(
+        flag, key, msg("{0}, in {1}?", text, unit) if unit else f"{text}?", read, **more
+    )
 
 
 def _choice(flag: str, key: str, text: str, **more: Any) -> Question:
@@ -65,7 +68,7 @@ def _choice(flag: str, key: str, text: str, **more: Any) -> Question:
     return Question(
         flag,
         key,
-        f"{text} ({', '.join(choices)})",
+        msg("{0} ({1})", text, msg(", ").join(choices)),
         lambda typed, _: choices[read_choice(typed, list(choices))],
         **more,
     )
@@ -76,8 +79,11 @@ def _jack(typed: str, _: Answers) -> str:
     entry = catalogue.find(JACK, typed)
     if entry.screw is None or entry.ratio is None:
         raise BadInput(
-            f"the catalogue has too little on {entry.code}. Choose a smaller jack for now, and "
-            "then give yours by its data: see [jack.data] on the axis file's page"
+            msg(
+                "the catalogue has too little on {0}. Choose a smaller jack for now, and then "
+                "give yours by its data: see [jack.data] on the axis file's page",
+                entry.code,
+            )
         )
     return entry.code
 
@@ -96,7 +102,7 @@ def _motor(typed: str, answers: Answers) -> str | None:
         return resolve_motor(section, Catalogue()).code
     except BadInput as error:
         cause = str(error).partition(". For another motor")[0]
-        raise BadInput(f'{cause}. For any other motor, answer "{_OTHER}"') from None
+        raise BadInput(msg('{0}. For any other motor, answer "{1}"', cause, _OTHER)) from None
 
 
 def _rpm(typed: str, _: Answers) -> float:
@@ -115,7 +121,9 @@ def _drive(typed: str, _: Answers) -> str:
     if len(fitting) == 1:
         return fitting[0]
     if typed.casefold().endswith(".toml"):
-        raise BadInput('answer "terminal" for now, and then name your profile in the axis file')
+        raise BadInput(
+            msg('answer "terminal" for now, and then name your profile in the axis file')
+        )
     load_profile(typed)
     return nearest(typed, names) or typed
 
@@ -129,67 +137,69 @@ def _has_contactors(answers: Answers) -> bool:
 
 
 QUESTIONS = (
-    Question("jack", "jack.model", "The jack's order code, such as NSE25-SN?", _jack),
-    Question("screw", "jack.screw", "Its screw, such as KGT32x10?", _screw, _STANDARD),
-    _number("jacks", "jack.count", "How many jacks does the motor drive", default="1"),
-    _number("stroke-mm", "jack.stroke_mm", "The stroke", "mm"),
-    _number("load-kn", "load.force_kn", "The highest load on one jack", "kN"),
-    _choice("direction", "load.direction", "How is the screw loaded?", default="compression"),
+    Question("jack", "jack.model", msg("The jack's order code, such as NSE25-SN?"), _jack),
+    Question("screw", "jack.screw", msg("Its screw, such as KGT32x10?"), _screw, _STANDARD),
+    _number("jacks", "jack.count", msg("How many jacks does the motor drive"), default="1"),
+    _number("stroke-mm", "jack.stroke_mm", msg("The stroke"), "mm"),
+    _number("load-kn", "load.force_kn", msg("The highest load on one jack"), "kN"),
+    _choice("direction", "load.direction", msg("How is the screw loaded?"), default="compression"),
     _choice(
         "euler-case",
         "load.euler_case",
-        "The Euler case? 1: screw end free, 2: jack and end pivot, 3: end guided.",
+        msg("The Euler case? 1: screw end free, 2: jack and end pivot, 3: end guided."),
         default="1",
         applies=lambda answers: answers.get("load.direction") != "tension",
     ),
-    _number("ambient-c", "site.ambient_c", "The highest air temperature", "°C", default="20"),
-    _choice("brake", "motor.brake", "Has the motor a brake?"),
-    Question("motor", "motor.model", f'The motor, such as 90L4, or "{_OTHER}"?', _motor),
-    _number("motor-kw", "motor.power_kw", "Its power", "kW", applies=_by_nameplate),
-    Question("motor-rpm", "motor.rated_rpm", "Its speed at 50 Hz?", _rpm, applies=_by_nameplate),
-    _number("motor-a", "motor.rated_current_a", "Its current", "A", applies=_by_nameplate),
-    _choice("ptc", "motor.ptc", "Is its thermistor relay wired to the board?", default="no"),
-    Question("drive", "drive.profile", f"The drive? ({', '.join(_drives())})", _drive),
+    _number("ambient-c", "site.ambient_c", msg("The highest air temperature"), "°C", default="20"),
+    _choice("brake", "motor.brake", msg("Has the motor a brake?")),
+    Question("motor", "motor.model", msg('The motor, such as 90L4, or "{0}"?', _OTHER), _motor),
+    _number("motor-kw", "motor.power_kw", msg("Its power"), "kW", applies=_by_nameplate),
+    Question(
+        "motor-rpm", "motor.rated_rpm", msg("Its speed at 50 Hz?"), _rpm, applies=_by_nameplate
+    ),
+    _number("motor-a", "motor.rated_current_a", msg("Its current"), "A", applies=_by_nameplate),
+    _choice("ptc", "motor.ptc", msg("Is its thermistor relay wired to the board?"), default="no"),
+    Question("drive", "drive.profile", msg("The drive? ({0})", msg(", ").join(_drives())), _drive),
     _choice(
         "encoder",
         "encoder.kind",
-        "What measures the position?",
+        msg("What measures the position?"),
         default="incremental",
         applies=lambda answers: sys.stdin.isatty() or _has_contactors(answers),
     ),
     _number(
         "pulses",
         "encoder.pulses_per_rev",
-        "The encoder's pulses a turn of the motor",
+        msg("The encoder's pulses a turn of the motor"),
         applies=lambda answers: answers.get("encoder.kind") not in ("analogue", "none"),
     ),
     _number(
         "range-mm",
         "encoder.range_mm",
-        "The draw wire's travel from 4 to 20 mA",
+        msg("The draw wire's travel from 4 to 20 mA"),
         "mm",
         applies=lambda answers: answers.get("encoder.kind") == "analogue",
     ),
-    _choice("wear-sensor", "wear.sensor", "The safety nut's wear monitor?", default="none"),
+    _choice("wear-sensor", "wear.sensor", msg("The safety nut's wear monitor?"), default="none"),
     # Only at a terminal: scripts that pipe their answers in have none for it.
     _choice(
         "opposes",
         "load.opposes",
-        "Which move does the load resist?",
+        msg("Which move does the load resist?"),
         default="up",
         applies=lambda _: sys.stdin.isatty(),
     ),
     _choice(
         "temperature-sensor",
         "temperature.sensor",
-        "The sensor on the jack's housing?",
+        msg("The sensor on the jack's housing?"),
         default="none",
         applies=lambda _: sys.stdin.isatty(),
     ),
     _choice(
         "line-contactor",
         "drive.line_contactor",
-        "Is there a line contactor ahead of the reversing pair, on the enable output?",
+        msg("Is there a line contactor ahead of the reversing pair, on the enable output?"),
         default="no",
         applies=_has_contactors,
     ),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from jackguard.host.axis import Axis
 from jackguard.host.commission.progress import Progress, Result, Trace
 from jackguard.host.commission.steps import STEPS, forget, next_step
+from jackguard.host.language import msg
 from jackguard.host.protections import TITLES
 from jackguard.host.report import page
 from jackguard.host.sizing.check import check_axis
@@ -15,17 +16,18 @@ from jackguard.host.sizing.check import check_axis
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TYPED = ("Signed by", "Remarks")  # facts in the engineer's own words, which are not translated
+# Facts in the engineer's own words, which are not translated.
+_TYPED = (msg("Signed by"), msg("Remarks"))
 
 
 _IDENTIFICATION = "identification"  # among the results, though it is no step
 _FIELDS = {
-    "customer": "Customer",
-    "machine": "Machine",
-    "machine_serial": "Machine's serial number",
-    "jack_serial": "Jacks' serial numbers",
-    "motor_serial": "Motor's serial number",
-    "drive_serial": "Drive's serial number",
+    "customer": msg("Customer"),
+    "machine": msg("Machine"),
+    "machine_serial": msg("Machine's serial number"),
+    "jack_serial": msg("Jacks' serial numbers"),
+    "motor_serial": msg("Motor's serial number"),
+    "drive_serial": msg("Drive's serial number"),
 }
 
 
@@ -63,11 +65,11 @@ def _page(axis: Axis, progress: Progress) -> str:
         from jackguard.host.report import plots
 
         plot = plots.svg(
-            lambda figure: _draw(figure, axis, progress), "Motor torque over position", 2.8
+            lambda figure: _draw(figure, axis, progress), msg("Motor torque over position"), 2.8
         )
     return page.render(
         Path(__file__).with_name("record.html"),
-        title=f"Commissioning record: {axis.name}",
+        title=msg("Commissioning record: {0}", axis.name),
         axis=axis,
         check=check_axis(axis),
         progress=progress,
@@ -97,9 +99,16 @@ def _draw(figure: "Figure", axis: Axis, progress: Progress) -> None:
                 ("down", result.trace.down, "--"),
             ):
                 positions, torques = [mm for mm, _ in points], [torque for _, torque in points]
-                plot.plot(positions, torques, f"C{colour}{dashes}", label=f"{name}, {way}")
+                plot.plot(
+                    positions,
+                    torques,
+                    f"C{colour}{dashes}",
+                    label=msg("{0}, {1}", msg(name), msg(way)),
+                )
     if rejected := _rejected(progress):
-        plot.plot(*zip(*rejected.up, strict=True), "C3", label="not accepted, up")
-    plot.set(xlim=(0, axis.stroke_mm), xlabel="position, mm", ylabel="% of rated motor torque")
+        plot.plot(*zip(*rejected.up, strict=True), "C3", label=msg("not accepted, up"))
+    plot.set(
+        xlim=(0, axis.stroke_mm), xlabel=msg("position, mm"), ylabel=msg("% of rated motor torque")
+    )
     plot.set_ylim(0, 1.1 * plot.get_ylim()[1])
     figure.legend(loc="outside upper left", ncols=5)

@@ -12,6 +12,7 @@ from jackguard.host.commission.mistakes import Mistake
 from jackguard.host.commission.moves import Mover
 from jackguard.host.commission.progress import Trace
 from jackguard.host.commission.stroke import Stroke
+from jackguard.host.language import msg
 from jackguard.host.records.upkeep import ReferenceRun
 
 _UNEVEN_SHARE = 0.15  # highest less lowest, of the median
@@ -21,7 +22,7 @@ _RESOLVED_PERCENT = 2.0  # of the motor's rated torque; a drive's figure is no b
 _HIGH = 1.3  # times the catalogue's torque
 _FEWEST_POINTS = 3
 _SAME_SPEED = 0.05
-_ALIGN = (
+_ALIGN = msg(
     "Loosen the mounting bolts, align the jack with its guides, and tighten them. Look for marks "
     "on the screw."
 )
@@ -33,9 +34,9 @@ def _reports_torque(job: Job) -> bool:
 
 def _mover(job: Job, intent: str) -> Mover:
     if not _reports_torque(job):
-        meter = "Put a clamp meter on a motor lead"
-        meter = meter if job.axis.on_mains else "Set the drive's display to current"
-        job.engineer.instruct("watch-current", f"{meter}, and watch it while it lifts.")
+        meter = msg("Put a clamp meter on a motor lead")
+        meter = meter if job.axis.on_mains else msg("Set the drive's display to current")
+        job.engineer.instruct("watch-current", msg("{0}, and watch it while it lifts.", meter))
     return Mover(job, intent)
 
 
@@ -48,7 +49,7 @@ def run_unloaded(job: Job) -> None:
     """The two steps before have just run this stroke, and the jack's ED is short."""
     up, down = job.unloaded.pop(1, None), job.unloaded.pop(-1, None)
     if not (up and down and _reports_torque(job)):
-        mover = _mover(job, "With no load, the axis runs its whole stroke up and down.")
+        mover = _mover(job, msg("With no load, the axis runs its whole stroke up and down."))
         up, down = _lift(job, mover), mover.run_to_end(-1)
     _judge(job, up, down, None)
 
@@ -57,40 +58,51 @@ def run_loaded(job: Job) -> None:
     force_kn = job.axis.file.load.force_kn
     load_kn = job.require_number(
         "load",
-        f"Put the working load on, at most {force_kn:g} kN a jack. How much is on each?",
+        msg("Put the working load on, at most {0:g} kN a jack. How much is on each?", force_kn),
         "kN",
         0,
         force_kn,
     )
     mover = _mover(
         job,
-        "The axis goes to the bottom, lifts the load over its whole stroke at top speed, and "
-        "lowers it again. On the way down it stops hard once.",
+        msg(
+            "The axis goes to the bottom, lifts the load over its whole stroke at top speed, and "
+            "lowers it again. On the way down it stops hard once."
+        ),
     )
     up = _lift(job, mover)
     overrun.measure_loaded(job, mover, load_kn)
     down = mover.run_to_end(-1)
     if abs(down.planned_mm_s / up.planned_mm_s - 1) > _SAME_SPEED:
-        mover = Mover(job, "The overrun has changed the top speed, so it runs up and down again.")
+        mover = Mover(
+            job, msg("The overrun has changed the top speed, so it runs up and down again.")
+        )
         up, down = _lift(job, mover), mover.run_to_end(-1)
     _judge(job, up, down, load_kn)
 
 
 def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> None:
     """`load_kn` is None for the unloaded run."""
-    job.note("Run", f"{load_kn or 0:g} kN a jack, lifted at {up.speed_mm_s:.1f} mm/s")
+    job.note(
+        msg("Run"), msg("{0:g} kN a jack, lifted at {1:.1f} mm/s", load_kn or 0, up.speed_mm_s)
+    )
     if round(up.speed_mm_s, 1) > round(up.planned_mm_s, 1):
         job.note(
-            "Speed",
-            f"set to {up.planned_mm_s:.1f} mm/s at the motor's rated slip; "
-            "under less load the motor slips less, and runs faster",
+            msg("Speed"),
+            msg(
+                "set to {0:.1f} mm/s at the motor's rated slip; under less load the motor slips "
+                "less, and runs faster",
+                up.planned_mm_s,
+            ),
         )
     if not _reports_torque(job):
         _judge_display(job)
         return
     working = up if job.axis.opposed(True) else down
     if len(working.points) < _FEWEST_POINTS:
-        job.reserve("the stroke is too short for a steady torque, so there is no reference run.")
+        job.reserve(
+            msg("the stroke is too short for a steady torque, so there is no reference run.")
+        )
         return
     job.result.trace = Trace(up=up.points, down=down.points)
     _judge_torque(job, working.points, load_kn)
@@ -111,46 +123,63 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
     high_mm, highest = max(points, key=lambda point: point[1])
     expected = _catalogue_percent(job, load_kn or 0)
     job.note(
-        "Lifting torque",
-        f"{lowest:.1f} to {highest:.1f} % of the motor's; the catalogue gives {expected:.1f} %",
+        msg("Lifting torque"),
+        msg(
+            "{0:.1f} to {1:.1f} % of the motor's; the catalogue gives {2:.1f} %",
+            lowest,
+            highest,
+            expected,
+        ),
     )
     share = _UNEVEN_BALL_SHARE if axis.screw.ball else _UNEVEN_SHARE
     if highest - lowest > max(share * usual, _RESOLVED_PERCENT):
-        cause = (
-            f"misalignment: lifting takes {highest:.0f} % of the motor's torque at "
-            f"{high_mm:.0f} mm, and {lowest:.0f} % at {low_mm:.0f} mm"
+        cause = msg(
+            "misalignment: lifting takes {0:.0f} % of the motor's torque at {1:.0f} mm, and "
+            "{2:.0f} % at {3:.0f} mm",
+            highest,
+            high_mm,
+            lowest,
+            low_mm,
         )
-        remedy = f"{_ALIGN} A linkage whose load changes along the stroke shows the same."
+        remedy = msg("{0} A linkage whose load changes along the stroke shows the same.", _ALIGN)
         job.tolerate(Mistake("misalignment", cause, remedy))
     elif load_kn is None:
         # What the machine weighs by itself is not known, so this is no mistake.
         if usual > _catalogue_percent(job, axis.file.load.force_kn / 2) + _RESOLVED_PERCENT:
             job.reserve(
-                "the unloaded run took the torque of more than half the working load. If the "
-                "axis ever runs lighter, its overrun upward is longer than measured."
+                msg(
+                    "the unloaded run took the torque of more than half the working load. If the "
+                    "axis ever runs lighter, its overrun upward is longer than measured."
+                )
             )
     elif usual > _HIGH * expected + _RESOLVED_PERCENT:
-        cause = f"lifting takes {usual / expected:.1f} times the catalogue's torque"
-        remedy = f"Check the load, and that the screw is greased. {_ALIGN}"
+        cause = msg("lifting takes {0:.1f} times the catalogue's torque", usual / expected)
+        remedy = msg("Check the load, and that the screw is greased. {0}", _ALIGN)
         job.tolerate(Mistake("high_torque", cause, remedy))
     elif usual < expected / 2 - _RESOLVED_PERCENT:
-        cause = f"the drive reports {usual:.0f} % torque, where the load needs {expected:.0f} %"
-        remedy = "Check the load, and enter the motor's nameplate in the drive and tune it."
+        cause = msg(
+            "the drive reports {0:.0f} % torque, where the load needs {1:.0f} %", usual, expected
+        )
+        remedy = msg("Check the load, and enter the motor's nameplate in the drive and tune it.")
         job.tolerate(Mistake("low_torque", cause, remedy))
 
 
 def _judge_display(job: Job) -> None:
     """The drive tells the board nothing, so the engineer reads its display."""
     most_a = 3 * job.axis.motor.rated_current_a
-    question = "What was the {} current while it lifted at full speed? Enter if none was shown."
-    lowest = job.engineer.number("current-low", question.format("lowest"), "A", 0.01, most_a)
+    question = msg(
+        "What was the {0} current while it lifted at full speed? Enter if none was shown."
+    )
+    lowest = job.engineer.number("current-low", question.format(msg("lowest")), "A", 0.01, most_a)
     highest = lowest and job.engineer.number(
-        "current-high", question.format("highest"), "A", lowest, most_a
+        "current-high", question.format(msg("highest")), "A", lowest, most_a
     )
     if not lowest or not highest:
-        job.reserve("no current was read, so the alignment is not verified.")
+        job.reserve(msg("no current was read, so the alignment is not verified."))
         return
-    job.note("Lifting current", f"{lowest:g} to {highest:g} A, read from a display")
+    job.note(msg("Lifting current"), msg("{0:g} to {1:g} A, read from a display", lowest, highest))
     if highest - lowest > _UNEVEN_CURRENT_SHARE * lowest:
-        cause = f"misalignment: the current goes from {lowest:g} to {highest:g} A along the stroke"
+        cause = msg(
+            "misalignment: the current goes from {0:g} to {1:g} A along the stroke", lowest, highest
+        )
         job.tolerate(Mistake("misalignment", cause, _ALIGN))

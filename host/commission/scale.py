@@ -13,6 +13,7 @@ from jackguard.host.commission.creep import (
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import WAYS, Mover
+from jackguard.host.language import msg
 from jackguard.host.link.readings import Status
 from jackguard.host.plan import sensing, stopping
 from jackguard.host.plan.travel import loaded_slip_hz
@@ -38,11 +39,13 @@ def _compare(job: Job) -> None:
     way_mm = min(_LONGEST_MM, usable_mm / 3, _LONGEST_S * plan.homing_speed_mm_s)
     counted_mm, speed_share = _run(job, way_mm)
     measured_mm = job.require_number(
-        "travel", "How far is it from your mark?", "mm", 0.1, job.axis.stroke_mm
+        "travel", msg("How far is it from your mark?"), "mm", 0.1, job.axis.stroke_mm
     )
     slip = loaded_slip_hz(job.axis) / plan.homing_hz
     count_share = counted_mm / measured_mm
-    evidence = f"the board counted {counted_mm:.1f} mm, and you measured {measured_mm:g} mm"
+    evidence = msg(
+        "the board counted {0:.1f} mm, and you measured {1:g} mm", counted_mm, measured_mm
+    )
     kind = job.axis.file.encoder.kind
     if kind in ("analogue", "none"):
         _compare_uncounted(job, counted_mm, measured_mm)
@@ -54,47 +57,51 @@ def _compare(job: Job) -> None:
         if speed_share and abs(count_share - speed_share) > slip + _SPEED_LEEWAY:
             raise Mistake(
                 "wrong_ratio",
-                f"{evidence}, which the encoder does not explain",
-                "Check the reading. Then compare the jack's ratio (N or L), the screw's lead and "
-                "any gear unit or belt with the axis file.",
+                msg("{0}, which the encoder does not explain", evidence),
+                msg(
+                    "Check the reading. Then compare the jack's ratio (N or L), the screw's lead "
+                    "and any gear unit or belt with the axis file."
+                ),
             )
         raise WrongCount(job, count_share, evidence)
     if speed_share and not 1 - slip - _SPEED_LEEWAY <= speed_share <= 1 + _SPEED_LEEWAY:
         raise Mistake(
             "drive_speed",
-            f"the motor runs at {100 * speed_share:.0f} % of the speed that it is told",
-            "Compare the drive's maximum frequency with drive.max_hz, and the motor's nameplate "
-            "with the axis file.",
+            msg("the motor runs at {0:.0f} % of the speed that it is told", 100 * speed_share),
+            msg(
+                "Compare the drive's maximum frequency with drive.max_hz, and the motor's "
+                "nameplate with the axis file."
+            ),
         )
-    job.note("Pulses", f"{job.axis.file.encoder.pulses_per_rev} a turn of the motor")
-    job.note("Scale", evidence)
+    job.note(msg("Pulses"), msg("{0} a turn of the motor", job.axis.file.encoder.pulses_per_rev))
+    job.note(msg("Scale"), evidence)
 
 
 def _compare_uncounted(job: Job, shown_mm: float, measured_mm: float) -> None:
     axis, plan = job.axis, job.plan
-    evidence = f"the board showed {shown_mm:.1f} mm, and you measured {measured_mm:g} mm"
+    evidence = msg("the board showed {0:.1f} mm, and you measured {1:g} mm", shown_mm, measured_mm)
     if axis.file.encoder.kind == "analogue":
-        allowed_mm, remedy = plan.tolerance_mm, "the sensor's label with encoder.range_mm"
+        allowed_mm, remedy = plan.tolerance_mm, msg("the sensor's label with encoder.range_mm")
     else:
         allowed_mm = sensing.estimate_error_mm(axis, plan.top_hz, loaded_slip_hz(axis), shown_mm)
         allowed_mm += max(plan.overrun_up_mm, plan.overrun_down_mm)
-        remedy = "the motor's speed, the ratios and the screw's lead with the axis file"
+        remedy = msg("the motor's speed, the ratios and the screw's lead with the axis file")
     if abs(shown_mm - measured_mm) > READING_MM + allowed_mm:
-        raise Mistake("wrong_ratio", evidence, f"Check the reading. Then compare {remedy}.")
-    job.note("Scale", evidence)
+        raise Mistake("wrong_ratio", evidence, msg("Check the reading. Then compare {0}.", remedy))
+    job.note(msg("Scale"), evidence)
     if axis.file.encoder.kind == "analogue":
         _measure_offset(job)
 
 
 def _measure_offset(job: Job) -> None:
     """A draw wire needs no homing, so this measurement is the origin of every position."""
-    question = "How much further could it go down, to the mechanical stop?"
+    question = msg("How much further could it go down, to the mechanical stop?")
     free_mm = job.require_number("free-below", question, "mm", 0, 2 * job.axis.stroke_mm)
     off_mm = job.client.status().position_mm - (free_mm - job.plan.safety_distance_mm)
     offset_mm = round(sensing.offset_mm(job.axis) + off_mm, 1)
     job.amend({"encoder.offset_mm": offset_mm})
     job.put_in_force()
-    job.note("Draw wire", f"position 0 lies {offset_mm:g} mm into its range")
+    job.note(msg("Draw wire"), msg("position 0 lies {0:g} mm into its range", offset_mm))
 
 
 def _run(job: Job, way_mm: float) -> tuple[float, float | None]:
@@ -102,19 +109,23 @@ def _run(job: Job, way_mm: float) -> tuple[float, float | None]:
     plan = job.plan
     way = -switch_under(job)
     if not way:
-        question = "In which direction is there more room? Down, if both have plenty."
+        question = msg("In which direction is there more room? Down, if both have plenty.")
         way = 1 if job.engineer.choose("room", question, ("up", "down")) == "up" else -1
     while True:
-        job.engineer.instruct("mark", "Mark where the load stands, to measure its travel.")
+        job.engineer.instruct("mark", msg("Mark where the load stands, to measure its travel."))
         mover = Mover(
             job,
-            f"The axis runs about {way_mm:.0f} mm {WAYS[way]} at "
-            f"{plan.homing_speed_mm_s:.1f} mm/s.",
+            msg(
+                "The axis runs about {0:.0f} mm {1} at {2:.1f} mm/s.",
+                way_mm,
+                WAYS[way],
+                plan.homing_speed_mm_s,
+            ),
         )
         counted_mm, shares = _jog(job, mover, way, way_mm)
         if counted_mm >= way_mm / 2:
             return counted_mm, statistics.median(shares) if shares else None
-        job.engineer.tell("That run was too short to measure.")
+        job.engineer.tell(msg("That run was too short to measure."))
         way = -way
 
 
@@ -142,7 +153,7 @@ def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[f
             kind = job.axis.file.encoder.kind
             if shares and (kind == "pulse" or (kind == "incremental" and job.axis.on_mains)):
                 share = statistics.fmean(shares)
-                evidence = f"the count runs at {100 * share:.0f} % of the motor's speed"
+                evidence = msg("the count runs at {0:.0f} % of the motor's speed", 100 * share)
                 raise WrongCount(job, share, evidence) from None
             job.client.reset()  # a ramp says little about the cause, and a steady creep more
             creep(job, mover, way * codes.NUDGE_MAX_UM / 1000, suspect=True)
@@ -154,7 +165,7 @@ def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[f
 def wrong_end(way: int) -> Mistake:
     return Mistake(
         "wrong_end",
-        f"on its way {WAYS[way]}, the axis met the {SWITCHES[-way].name}",
-        "The direction is wrong, or that switch has a loose wire. Test the direction again.",
+        msg("on its way {0}, the axis met the {1}", WAYS[way], SWITCHES[-way].name),
+        msg("The direction is wrong, or that switch has a loose wire. Test the direction again."),
         doubts="direction",
     )

@@ -19,6 +19,7 @@ from jackguard.host.commission import (
 )
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.progress import Progress
+from jackguard.host.language import msg
 
 
 @dataclass(frozen=True)
@@ -40,59 +41,61 @@ class Step:
 
 _SCREW = "jack.model jack.screw jack.data jack.screw_data"
 STEPS = (
-    Step("prepare", "Preparation", checklists.prepare, f"{_SCREW} jack.count"),
+    Step("prepare", msg("Preparation"), checklists.prepare, f"{_SCREW} jack.count"),
     Step(
         "inputs",
-        "Inputs by hand",
+        msg("Inputs by hand"),
         inputs.prove_inputs,
         "inputs wear.sensor wear.sensors jack.count motor.ptc drive.profile",
     ),
     Step(
         "drive",
-        "Drive and sensors",
+        msg("Drive and sensors"),
         drive.prove_drive,
         "drive.profile drive.unit drive.baud drive.parity drive.stop_bits temperature.sensor "
         "load.source load.cell_range_kn wear.sensor wear.sensors wear.gap_range_mm",
     ),
     Step(
         "direction",
-        "Direction",
+        msg("Direction"),
         direction.prove_direction,
         "drive.profile drive.invert encoder.invert motor.model jack.model gear_unit",
     ),
     Step(
         "scale",
-        "Encoder scale",
+        msg("Encoder scale"),
         scale.prove_scale,
         f"{_SCREW} encoder train drive.max_hz motor.rated_rpm motor.rated_hz",
         "direction",
     ),
     Step(
         "homing",
-        "Homing",
+        msg("Homing"),
         ends.home,
         "limits.lower_switch_mm jack.stroke_mm jack.safety_distance_mm",
         "scale",
     ),
-    Step("switches", "Switch positions", ends.survey, "limits.upper_switch_mm", "homing"),
+    Step("switches", msg("Switch positions"), ends.survey, "limits.upper_switch_mm", "homing"),
     Step(
         "overrun",
-        "Overrun",
+        msg("Overrun"),
         overrun.measure_unloaded,
         "motor motion load.inertia_kgm2 limits.overrun_up_mm limits.overrun_speed_mm_s",
         "scale",
     ),
-    Step("unloaded", "Unloaded run", runs.run_unloaded, "jack.count", "switches overrun"),
+    Step("unloaded", msg("Unloaded run"), runs.run_unloaded, "jack.count", "switches overrun"),
     # Play can be measured only while the load is off.
-    Step("backlash", "Backlash", nut.measure, _SCREW),
+    Step("backlash", msg("Backlash"), nut.measure, _SCREW),
     Step(
         "loaded",
-        "Loaded run",
+        msg("Loaded run"),
         runs.run_loaded,
         "load.force_kn load.opposes load.direction limits.overrun_down_mm",
         "unloaded",
     ),
-    Step("sign", "Signature", checklists.sign_off, "*", "prepare inputs drive backlash loaded"),
+    Step(
+        "sign", msg("Signature"), checklists.sign_off, "*", "prepare inputs drive backlash loaded"
+    ),
 )
 
 
@@ -112,7 +115,13 @@ def forget_outdated(progress: Progress, axis: Axis) -> list[str]:
             changed = [k for k, value in step.basis(axis).items() if result.basis.get(k) != value]
             if changed:
                 forget(progress, step.name)
-                reasons.append(f"{step.title} must be repeated: {', '.join(changed)} has changed.")
+                reasons.append(
+                    msg(
+                        "{0} must be repeated: {1} has changed.",
+                        step.title,
+                        msg(", ").join(changed),
+                    )
+                )
     return reasons
 
 

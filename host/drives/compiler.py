@@ -17,6 +17,7 @@ from jackguard.host.drives.profile import (
     TerminalProfile,
 )
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.shared import driveblock
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def compile_drive(
             if _mixes_functions(block) or profile.commands.repeat_run:
                 block[driveblock.FORMAT] = driveblock.WIDER_FORMAT
     except ValueError as error:
-        raise BadInput(f"{settings.profile}: {error}") from None
+        raise BadInput(msg("{0}: {1}", settings.profile, error)) from None
     assert driveblock.valid(array("H", block))
     return block
 
@@ -78,7 +79,7 @@ def _put_scale(block: list[int], at: int, scale: float, key: str) -> None:
         max(1, min(driveblock.MOST_MULTIPLIER, int(0xFFFF * scale)))
     )
     if inverse.numerator > 0xFFFF or abs(inverse * scale - 1) > _SCALE_TOLERANCE:
-        raise ValueError(f"{key}: this scale is too fine or too coarse for the board")
+        raise ValueError(msg("{0}: this scale is too fine or too coarse for the board", key))
     block[at : at + 2] = inverse.denominator, inverse.numerator
 
 
@@ -93,9 +94,11 @@ def _put_line(block: list[int], profile: ModbusProfile, settings: DriveSettings)
     line = profile.line
     baud = settings.baud or line.baud
     if baud > line.max_baud:
-        raise ValueError(f"drive.baud = {baud}: the {profile.title} goes up to {line.max_baud}")
+        raise ValueError(
+            msg("drive.baud = {0}: the {1} goes up to {2}", baud, profile.title, line.max_baud)
+        )
     if baud % 4800:
-        raise ValueError(f"drive.baud = {baud}: no drive has this rate; try {line.baud}")
+        raise ValueError(msg("drive.baud = {0}: no drive has this rate; try {1}", baud, line.baud))
     block[driveblock.UNIT] = settings.unit or line.unit
     block[driveblock.BAUD_100] = baud // 100
     block[driveblock.PARITY] = _PARITIES.index(settings.parity or line.parity)
@@ -131,16 +134,22 @@ def _put_commands(block: list[int], profile: ModbusProfile, max_chz: int) -> Non
     _put_scale(block, driveblock.SETPOINT_SCALE, 1 / _step_chz(setpoint, max_chz), "setpoint")
     multiplier, divisor = block[driveblock.SETPOINT_SCALE : driveblock.SETPOINT_SCALE + 2]
     if not 0 < max_chz * multiplier // divisor <= (0x7FFF if setpoint.signed else 0xFFFF):
-        raise ValueError(f"setpoint: drive.max_hz = {max_chz / 100:g} does not fit the register")
+        raise ValueError(
+            msg("setpoint: drive.max_hz = {0:g} does not fit the register", max_chz / 100)
+        )
     if max_chz / _step_chz(profile.frequency, max_chz) > 0x7FFF + 0.5:
-        raise ValueError(f"frequency: drive.max_hz = {max_chz / 100:g} reads as more than 32767")
+        raise ValueError(
+            msg("frequency: drive.max_hz = {0:g} reads as more than 32767", max_chz / 100)
+        )
 
 
 def _put_reads(block: list[int], profile: ModbusProfile) -> None:
     """Plans the reads: first those of a move, then one for rest, then one for a fault's code."""
     for first, count in profile.line.read_together:
         if first + count > 0x10000:
-            raise ValueError(f"line.read_together: [{first}, {count}] ends beyond address 65535")
+            raise ValueError(
+                msg("line.read_together: [{0}, {1}] ends beyond address 65535", first, count)
+            )
     usual = profile.line.read_function
     together = [(usual, first, count) for first, count in profile.line.read_together]
     reads: list[tuple[int, int, int]] = []  # function, first address, count
@@ -194,5 +203,5 @@ def _put_meanings(
         _put_scale(block, driveblock.TORQUE + 2, 10 * torque.step_percent, "torque")
     elif torque and torque.step_nm:
         if not rated_torque_nm:
-            raise ValueError("it reports torque in Nm, so the motor's rated torque is needed")
+            raise ValueError(msg("it reports torque in Nm, so the motor's rated torque is needed"))
         _put_scale(block, driveblock.TORQUE + 2, 1000 * torque.step_nm / rated_torque_nm, "torque")

@@ -2,8 +2,9 @@
 
 from jackguard.host.drives.loader import built_in_profile, profile_names
 from jackguard.host.drives.profile import ModbusProfile, Profile
+from jackguard.host.language import msg
 
-_BEARS = "which may bear as few as 10,000 writes; every move writes it many times"  # Toshiba's
+_BEARS = msg("which may bear as few as 10,000 writes; every move writes it many times")  # Toshiba's
 
 
 def eeprom_warning(profile: Profile) -> tuple[str, str] | None:
@@ -16,15 +17,15 @@ def eeprom_warning(profile: Profile) -> tuple[str, str] | None:
             for address in profile.written
             if any(min(span) <= address <= max(span) for span in profile.eeprom)
         }
-        message = f"The drive stores {_listed(stored)} in EEPROM, {_BEARS}"
-        remedy = "Use the register that the drive's manual gives for RAM only"
+        message = msg("The drive stores {0} in EEPROM, {1}", _listed(stored), _BEARS)
+        remedy = msg("Use the register that the drive's manual gives for RAM only")
         return (message, remedy) if stored else None
     unknown = set(profile.written)
     for known in map(built_in_profile, profile_names()):
         if isinstance(known, ModbusProfile) and known.commands.stop == profile.commands.stop:
             unknown -= known.written
-    message = f"The drive may store {_listed(unknown)} in EEPROM, {_BEARS}"
-    remedy = (
+    message = msg("The drive may store {0} in EEPROM, {1}", _listed(unknown), _BEARS)
+    remedy = msg(
         "Look it up in the drive's manual, and list the stored registers under `eeprom` in the "
         "profile; `eeprom = []` says that there are none"
     )
@@ -32,4 +33,6 @@ def eeprom_warning(profile: Profile) -> tuple[str, str] | None:
 
 
 def _listed(addresses: set[int]) -> str:
-    return " and ".join(f"register {address} (0x{address:04X})" for address in sorted(addresses))
+    return msg(" and ").join(
+        msg("register {0} (0x{1:04X})", address, address) for address in sorted(addresses)
+    )

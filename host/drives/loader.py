@@ -8,6 +8,7 @@ from pathlib import Path
 from jackguard.host.drives import contactor
 from jackguard.host.drives.profile import ModbusProfile, Profile, TerminalProfile
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.text import read_text
 from jackguard.host.tomlfile import check_version, nearest, parse_toml, validate
 
@@ -45,8 +46,13 @@ def built_in_profile(given: str) -> Profile:
             return _built_in(name)
     names.append(contactor.NAME)
     raise BadInput(
-        f'drive.profile = "{given[:80]}": unknown drive; the nearest is '
-        f'"{nearest(given, names)}". Valid: {", ".join(names)}, or the path of a .toml profile'
+        msg(
+            'drive.profile = "{0}": unknown drive; the nearest is "{1}". Valid: {2}, or the path '
+            "of a .toml profile",
+            given[:80],
+            nearest(given, names),
+            msg(", ").join(names),
+        )
     )
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from jackguard.host.language import msg
 from jackguard.shared import driveblock
 
 
@@ -12,17 +13,17 @@ def _pairs(shape: str) -> BeforeValidator:
         if not isinstance(given, list) or not all(
             isinstance(pair, list) and len(pair) == 2 for pair in given
         ):
-            raise ValueError(f"must be a list of pairs: [{shape}, ...]")
+            raise ValueError(msg("must be a list of pairs: [{0}, ...]", shape))
         return given
 
     return BeforeValidator(check)
 
 
 Word = Annotated[int, Field(ge=0, le=0xFFFF, strict=True)]
-Writes = Annotated[tuple[tuple[Word, Word], ...], _pairs("[address, value]")]
+Writes = Annotated[tuple[tuple[Word, Word], ...], _pairs(msg("[address, value]"))]
 Span = tuple[Word, Annotated[int, Field(ge=1, le=driveblock.MOST_REGISTERS, strict=True)]]
 Step = Annotated[float, Field(ge=0.0001, le=10)]
-_WRITES = "a list of [address, value] pairs, written in that order"
+_WRITES = msg("a list of [address, value] pairs, written in that order")
 
 
 class _Table(BaseModel):
@@ -30,7 +31,7 @@ class _Table(BaseModel):
 
     def _need_one_of(self, first: str, second: str) -> Self:
         if (getattr(self, first) is None) == (getattr(self, second) is None):
-            raise ValueError(f"give either {first} or {second}")
+            raise ValueError(msg("give either {0} or {1}", first, second))
         return self
 
 
@@ -45,7 +46,7 @@ class Line(_Table):
     reply_ms: int = Field(default=30, ge=1, le=driveblock.MOST_REPLY_MS)
     gap_ms: int = Field(default=driveblock.USUAL_GAP_MS, ge=0, le=driveblock.MOST_GAP_MS)
     keep_alive: Literal["read", "write"] | None = None
-    read_together: Annotated[tuple[Span, ...], _pairs("[address, count]")] = ()
+    read_together: Annotated[tuple[Span, ...], _pairs(msg("[address, count]"))] = ()
 
 
 class Commands(_Table):
@@ -63,16 +64,18 @@ class Commands(_Table):
         for name in ("stop", "forward", "reverse", "reset"):
             least = 0 if name == "reset" else 1
             if not least <= len(getattr(self, name)) <= driveblock.MOST_WRITES:
-                raise ValueError(f"{name} must have {least} to {driveblock.MOST_WRITES} writes")
+                raise ValueError(
+                    msg("{0} must have {1} to {2} writes", name, least, driveblock.MOST_WRITES)
+                )
             if self.function == 5 and any(value > 1 for _, value in getattr(self, name)):
-                raise ValueError(f"{name}: with function 5, each value is a coil's, 0 or 1")
+                raise ValueError(msg("{0}: with function 5, each value is a coil's, 0 or 1", name))
         if self.stop in (self.forward, self.reverse):
-            raise ValueError("stop must differ from forward and reverse")
+            raise ValueError(msg("stop must differ from forward and reverse"))
         return self
 
 
 class _Register(_Table):
-    address: Word = Field(description="the register's address on the wire, counted from 0")
+    address: Word = Field(description=msg("the register's address on the wire, counted from 0"))
 
 
 class _Scaled(_Register):
@@ -93,15 +96,17 @@ class Reading(_Register):
     @model_validator(mode="after")
     def _of_coils(self) -> Self:
         if self.function not in (1, 2) and self.coils != 16:
-            raise ValueError("coils needs function = 1 or 2")
+            raise ValueError(msg("coils needs function = 1 or 2"))
         if self.function in (1, 2) and self.address + self.coils > 0x10000:
-            raise ValueError("its coils end beyond address 65535")
+            raise ValueError(msg("its coils end beyond address 65535"))
         return self
 
     def _within_coils(self, *masks: str) -> None:
         for name in masks:
             if getattr(self, name) >> self.coils:
-                raise ValueError(f"{name} has a bit beyond the {self.coils} coils that are read")
+                raise ValueError(
+                    msg("{0} has a bit beyond the {1} coils that are read", name, self.coils)
+                )
 
 
 class Frequency(_Scaled, Reading):
@@ -114,8 +119,8 @@ class Setpoint(_Scaled):
 
 
 class Status(Reading):
-    running_mask: Word = Field(ge=1, description="the bits that tell that the motor is driven")
-    running_value: Word = Field(description="what those bits hold while it is")
+    running_mask: Word = Field(ge=1, description=msg("the bits that tell that the motor is driven"))
+    running_value: Word = Field(description=msg("what those bits hold while it is"))
     ready_mask: Word = 0
     ready_value: Word = 0
     fault_mask: Word = 0
@@ -125,18 +130,18 @@ class Status(Reading):
         self._within_coils("running_mask", "ready_mask", "fault_mask")
         for name in ("running", "ready"):
             if getattr(self, f"{name}_value") & ~getattr(self, f"{name}_mask"):
-                raise ValueError(f"{name}_value has a bit that {name}_mask lacks")
+                raise ValueError(msg("{0}_value has a bit that {1}_mask lacks", name, name))
         return self
 
 
 class Current(Reading):
-    step_a: Step = Field(description="the current that one count stands for")
+    step_a: Step = Field(description=msg("the current that one count stands for"))
     decimals_address: Word | None = None
 
     @model_validator(mode="after")
     def _two_decimals(self) -> Self:
         if self.decimals_address is not None and self.step_a != 0.01:
-            raise ValueError("with decimals_address, step_a must be 0.01")
+            raise ValueError(msg("with decimals_address, step_a must be 0.01"))
         return self
 
 
@@ -168,7 +173,7 @@ class Setting(_Table):
 class Profile(_Table):
     """What every drive has. Control by terminals has no more than this."""
 
-    title: str = Field(min_length=1, description="the drive's maker and type")
+    title: str = Field(min_length=1, description=msg("the drive's maker and type"))
     sources: tuple[str, ...] = ()
     unconfirmed: tuple[str, ...] = ()
     wiring: tuple[str, ...] = ()
@@ -189,8 +194,8 @@ class Profile(_Table):
     def fault_text(self, code: int) -> str:
         """The words for a value of the firmware's `Drive.fault`."""
         if code == 0xFFFF:
-            return "a fault; see the drive's display"
-        return f"fault code {code}; see the drive's manual" if code else "no fault"
+            return msg("a fault; see the drive's display")
+        return msg("fault code {0}; see the drive's manual", code) if code else msg("no fault")
 
 
 class TerminalProfile(Profile):
@@ -206,16 +211,18 @@ class ModbusProfile(Profile):
     current: Current | None = None
     torque: Torque | None = None
     fault: FaultCode | None = None
-    eeprom: Annotated[tuple[tuple[Word, Word], ...], _pairs("[first, last]")] | None = None
+    eeprom: Annotated[tuple[tuple[Word, Word], ...], _pairs(msg("[first, last]"))] | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.fault is None and not self.status.fault_mask:
-            raise ValueError("a fault could not be seen: give status.fault_mask or [fault]")
+            raise ValueError(msg("a fault could not be seen: give status.fault_mask or [fault]"))
         if self.commands.forward == self.commands.reverse and not self.setpoint.signed:
             raise ValueError(
-                "commands.forward and commands.reverse are the same: correct one, or set "
-                "setpoint.signed if reverse is a negative setpoint"
+                msg(
+                    "commands.forward and commands.reverse are the same: correct one, or set "
+                    "setpoint.signed if reverse is a negative setpoint"
+                )
             )
         return self
 
@@ -256,4 +263,4 @@ class ModbusProfile(Profile):
             if code > self.fault.mask // lowest:  # firmware 0.1 left it where the mask is
                 code //= lowest
         name = self.fault.names.get(code) if self.fault else None
-        return f"{name} (code {code})" if name else super().fault_text(code)
+        return msg("{0} (code {1})", name, code) if name else super().fault_text(code)

@@ -13,6 +13,7 @@ from jackguard.host.axis.network import NetworkSettings
 from jackguard.host.errors import BadInput
 from jackguard.host.flash.chips import CHIPS, Chip, Use, no_room
 from jackguard.host.flash.models import MODELS, Image, Model
+from jackguard.host.language import msg
 from jackguard.host.text import read_text
 from jackguard.shared import signals
 from jackguard.shared.wiring import LinePins, Network, Wiring
@@ -68,7 +69,7 @@ class Inputs(_Section):
     lower: Pin
     upper: Pin
     stop: Pin
-    service: Pin = Field(description="without the service key a new board takes no parameters")
+    service: Pin = Field(description=msg("without the service key a new board takes no parameters"))
     up: Pin | None = None
     down: Pin | None = None
     reset: Pin | None = None
@@ -222,20 +223,25 @@ class BoardFile:
         if not self.chip.outputs_expire:
             alive = self.settings.outputs.alive
             cautions.append(
-                f"An {self.chip.name} leaves enable and brake on if its firmware hangs, so it "
-                "needs a watchdog relay"
-                + (
-                    ". Give outputs.alive a pin in the board file, and connect the relay there."
+                msg(
+                    "An {0} leaves enable and brake on if its firmware hangs, so it needs a "
+                    "watchdog relay{1} See docs/manual/boards.md.",
+                    self.chip.name,
+                    msg(
+                        ". Give outputs.alive a pin in the board file, and connect the relay there."
+                    )
                     if alive is None
-                    else f" on GPIO {alive}."
+                    else msg(" on GPIO {0}.", alive),
                 )
-                + " See docs/manual/boards.md."
             )
         floating = self.model.internal_pulls and not self.chip.pulls_down
         if self.settings.inputs.closed_level == "high" and floating:
             cautions.append(
-                f"The {self.chip.name}'s own pull-downs do not hold a pin low (erratum E9). Each "
-                "input needs 8.2 kΩ or less to ground, or a broken wire reads as a closed contact."
+                msg(
+                    "The {0}'s own pull-downs do not hold a pin low (erratum E9). Each input "
+                    "needs 8.2 kΩ or less to ground, or a broken wire reads as a closed contact.",
+                    self.chip.name,
+                )
             )
         return cautions
 
@@ -254,8 +260,12 @@ def load_board(name_or_path: str | Path) -> BoardFile:
         return parse_board(entry.read_text(encoding="utf-8"), name.lower())
     if not Path(name).suffix and not Path(name).exists():
         raise BadInput(
-            f'there is no board "{name}"; did you mean "{tomlfile.nearest(name, names)}"? '
-            f"Give a board file, or one of {', '.join(names)}"
+            msg(
+                'there is no board "{0}"; did you mean "{1}"? Give a board file, or one of {2}',
+                name,
+                tomlfile.nearest(name, names),
+                msg(", ").join(names),
+            )
         )
     return parse_board(read_text(name), name)
 
@@ -267,11 +277,13 @@ def parse_board(text: str, source: str) -> BoardFile:
     named = _with_pins(data, model, source) if model else data
     board = BoardFile(source, text, tomlfile.validate(Settings, named, source))
     if board.settings.chip not in board.model.chips:
-        chips = " or ".join(f'"{chip}"' for chip in board.model.chips)
-        raise BadInput(f'{source}: model = "{board.settings.model}" needs chip = {chips}')
+        chips = msg(" or ").join(f'"{chip}"' for chip in board.model.chips)
+        raise BadInput(
+            msg('{0}: model = "{1}" needs chip = {2}', source, board.settings.model, chips)
+        )
     problems = [*_pin_problems(board), *_line_problems(board), *_circuit_problems(board)]
     if problems:
-        raise BadInput("\n".join(f"{source}: {problem}" for problem in problems))
+        raise BadInput(msg("\n").join(msg("{0}: {1}", source, problem) for problem in problems))
     return board
 
 
@@ -280,7 +292,14 @@ def _model(data: Mapping[str, Any], source: str) -> Model | None:
         return None
     name = str(data["model"]).strip().lower()
     if name not in MODELS:
-        raise BadInput(f'{source}: model = "{data["model"]}": choose one of {", ".join(MODELS)}')
+        raise BadInput(
+            msg(
+                '{0}: model = "{1}": choose one of {2}',
+                source,
+                data["model"],
+                msg(", ").join(MODELS),
+            )
+        )
     return MODELS[name]
 
 
@@ -297,8 +316,14 @@ def _with_pins(data: Mapping[str, Any], model: Model, source: str) -> dict[str, 
                     named[title][key] = terminal.pin
                 elif not str(_pin_number(value)).isdigit():
                     raise BadInput(
-                        f'{source}: {title}.{key} = "{value}": the terminals of this board are '
-                        + ", ".join(model.terminals)
+                        msg(
+                            '{0}: {1}.{2} = "{3}": the terminals of this board are {4}',
+                            source,
+                            title,
+                            key,
+                            value,
+                            msg(", ").join(model.terminals),
+                        )
                     )
     return named
 
@@ -334,13 +359,21 @@ def _pin_problems(board: BoardFile) -> Iterator[str]:
         name = model.name_of(pin)
         problem = objection(key, pin, use)
         if not problem and users.setdefault(pin, key) != key:
-            problem = f"{f'GPIO {pin}' if name.isdigit() else name} is already {users[pin]}"
+            problem = msg(
+                "{0} is already {1}", msg("GPIO {0}", pin) if name.isdigit() else name, users[pin]
+            )
         if problem:
             fit = [other for other in chip.pins if not objection(key, other, use)]
             free = [other for other in fit if other not in taken]
             listed = _listed(map(model.name_of, free or fit))
-            remedy = f"Free for it: {listed}" if free else f"Free one of {listed}"
-            yield f"{key} = {name}: {problem}. {remedy if fit else 'This board has no pin for it'}"
+            remedy = msg("Free for it: {0}", listed) if free else msg("Free one of {0}", listed)
+            yield msg(
+                "{0} = {1}: {2}. {3}",
+                key,
+                name,
+                problem,
+                remedy if fit else msg("This board has no pin for it"),
+            )
 
 
 def _uart(chip: Chip, line: Line) -> int | None:
@@ -357,26 +390,36 @@ def _line_problems(board: BoardFile) -> Iterator[str]:
     settings, chip = board.settings, board.chip
     lines = _lines(settings)
     uarts = {title: _uart(chip, line) for title, line in lines.items()}
-    choices = "; ".join(
-        f"UART {n} has tx on {_listed(tx)} and rx on {_listed(rx)}"
+    choices = msg("; ").join(
+        msg("UART {0} has tx on {1} and rx on {2}", n, _listed(tx), _listed(rx))
         for n, (tx, rx) in chip.uarts.items()
     )
     for title, line in lines.items():
         if line.tx is None or line.rx is None:
-            yield f"{title}.{'tx' if line.tx is None else 'rx'} is missing"
+            yield (
+                msg("{0}.tx is missing", title)
+                if line.tx is None
+                else msg("{0}.rx is missing", title)
+            )
         elif chip.uarts and uarts[title] is None:
-            yield f"{title}: tx = {line.tx} and rx = {line.rx} are not one UART's pins. {choices}"
+            yield msg(
+                "{0}: tx = {1} and rx = {2} are not one UART's pins. {3}",
+                title,
+                line.tx,
+                line.rx,
+                choices,
+            )
     if uarts.get("bus") is not None and uarts["bus"] == uarts.get("drive"):
         if board.model.terminals:
-            yield "this board has one RS-485 port: give its pins to [bus] or to [drive]"
+            yield msg("this board has one RS-485 port: give its pins to [bus] or to [drive]")
         else:
-            yield f"bus and drive are both on UART {uarts['bus']}. {choices}"
+            yield msg("bus and drive are both on UART {0}. {1}", uarts["bus"], choices)
     outputs = settings.outputs
     directions = (outputs.forward, outputs.reverse)
     if None in directions and any(pin is not None for pin in (*directions, outputs.speed)):
-        yield "outputs: forward and reverse go together, and speed needs both"
+        yield msg("outputs: forward and reverse go together, and speed needs both")
     elif None in directions and not settings.drive:
-        yield "no link to the drive: add a [drive] section, or outputs forward and reverse"
+        yield msg("no link to the drive: add a [drive] section, or outputs forward and reverse")
 
 
 def _circuit_problems(board: BoardFile) -> Iterator[str]:
@@ -387,24 +430,24 @@ def _circuit_problems(board: BoardFile) -> Iterator[str]:
             wanted = board.model.fixed.get(key, value)
             if value != wanted:
                 shown = board.model.name_of(wanted) if isinstance(wanted, int) else wanted
-                yield f'{title}.{key} must be "{shown}" on this board'
+                yield msg('{0}.{1} must be "{2}" on this board', title, key, shown)
     if settings.ethernet and not board.model.ethernet:
         having = (name for name, model in MODELS.items() if model.ethernet)
-        yield f"ethernet: this board has none. These have: {_listed(having)}"
+        yield msg("ethernet: this board has none. These have: {0}", _listed(having))
     if not chip.has_room:
         for name in ("ready", "lamp", "service_due"):
             if getattr(settings.outputs, name) is not None:
-                yield f"outputs.{name}: {no_room(chip, 'this output')}"
+                yield msg("outputs.{0}: {1}", name, no_room(chip, msg("this output")))
     if board.model.terminals and settings.analogue.temperature is not None:
-        yield (
+        yield msg(
             "analogue.temperature: this board's analogue inputs take 4 to 20 mA only. A PT1000 "
             'needs io.modules = ["comwintop-pt8"] in the axis file'
         )
     if chip.outputs_expire and settings.outputs.alive is not None:
-        yield f"outputs.alive: the {chip.name}'s outputs expire by themselves. Leave it out"
+        yield msg("outputs.alive: the {0}'s outputs expire by themselves. Leave it out", chip.name)
     if chip.outputs_expire and settings.current_loops != CurrentLoops():
-        yield f"current_loops.shunt_ohms must be 150 on an {chip.name}"
+        yield msg("current_loops.shunt_ohms must be 150 on an {0}", chip.name)
 
 
 def _listed(pins: Iterable[object]) -> str:
-    return ", ".join(map(str, pins))
+    return msg(", ").join(map(str, pins))

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
+from jackguard.host.language import msg
+
 
 class Use(Enum):
     INPUT = auto()
@@ -24,7 +26,7 @@ class Limit:
 
 def objection(limits: Iterable[Limit], pin: int, use: Use) -> str | None:
     barring = (limit for limit in limits if pin in limit.pins and use not in limit.allowed)
-    return next((f"GPIO {pin} {limit.reason}" for limit in barring), None)
+    return next((msg("GPIO {0} {1}", pin, limit.reason) for limit in barring), None)
 
 
 @dataclass(frozen=True)
@@ -47,19 +49,19 @@ class Chip:
 
     def objection(self, pin: int, use: Use) -> str | None:
         if pin not in self.pins:
-            return f"the {self.name} has no GPIO {pin}"
+            return msg("the {0} has no GPIO {1}", self.name, pin)
         if reason := objection(self.limits, pin, use):
             return reason
         if use is Use.ANALOGUE and pin not in self.analogue:
-            return f"GPIO {pin} has no analogue converter"
+            return msg("GPIO {0} has no analogue converter", pin)
         return None
 
 
 def no_room(chip: Chip, feature: str) -> str:
-    return f"the {chip.name} has no room for {feature}. The board cytron-iriv has"
+    return msg("the {0} has no room for {1}. The board cytron-iriv has", chip.name, feature)
 
 
-_STRAPPING = "is a strapping pin: the wrong level at reset stops the boot"
+_STRAPPING = msg("is a strapping pin: the wrong level at reset stops the boot")
 _RP2040 = Chip(
     name="RP2040",
     target="rp2",
@@ -95,16 +97,18 @@ CHIPS = {
         pins=(*range(20), 21, 22, 23, 25, 26, 27, *range(32, 40)),
         analogue=(4, 13, 14, 25, 26, 27, *range(32, 40)),
         limits=(
-            Limit(range(6, 12), "is wired to the flash"),
-            Limit((1, 3), "is the USB service port"),
+            Limit(range(6, 12), msg("is wired to the flash")),
+            Limit((1, 3), msg("is the USB service port")),
             Limit((0,), _STRAPPING),
             Limit((12,), _STRAPPING, (Use.PULSES,)),  # low at reset, as its pull-down makes it
-            Limit((2,), "is a strapping pin, fit only for the LED", (Use.LED, Use.PULSES)),
+            Limit((2,), msg("is a strapping pin, fit only for the LED"), (Use.LED, Use.PULSES)),
             Limit(
-                (5, 15), "is a strapping pin, and is high at reset", (Use.INPUT, Use.LED, Use.I2C)
+                (5, 15),
+                msg("is a strapping pin, and is high at reset"),
+                (Use.INPUT, Use.LED, Use.I2C),
             ),
-            Limit((14,), "is high at reset", set(Use) - {Use.OUTPUT}),
-            Limit(range(34, 40), "is input-only", (Use.INPUT, Use.ANALOGUE)),
+            Limit((14,), msg("is high at reset"), set(Use) - {Use.OUTPUT}),
+            Limit(range(34, 40), msg("is input-only"), (Use.INPUT, Use.ANALOGUE)),
         ),
         uarts={},
         no_pull=range(34, 40),
@@ -120,11 +124,11 @@ CHIPS = {
         pins=(*range(22), *range(26, 49)),
         analogue=range(1, 21),
         limits=(
-            Limit(range(26, 33), "is wired to the flash"),
-            Limit((43, 44), "is the UART service port"),
-            Limit((19, 20), "is the chip's own USB port"),
+            Limit(range(26, 33), msg("is wired to the flash")),
+            Limit((43, 44), msg("is the UART service port")),
+            Limit((19, 20), msg("is the chip's own USB port")),
             Limit((0, 3, 45, 46), _STRAPPING),
-            Limit((18, 39), "can be high at reset", set(Use) - {Use.OUTPUT}),
+            Limit((18, 39), msg("can be high at reset"), set(Use) - {Use.OUTPUT}),
         ),
         uarts={},
     ),

@@ -6,6 +6,7 @@ from pathlib import Path
 from jackguard.host.errors import BadInput
 from jackguard.host.flash.boardfile import BoardFile
 from jackguard.host.flash.install import Release, install
+from jackguard.host.language import msg
 
 
 class Folder:
@@ -39,4 +40,4 @@ def write_folder(root: Path, board: BoardFile) -> None:
     try:
         install(Folder(root), Release.build(board))
     except OSError as error:
-        raise BadInput(f"cannot write into {root}: {error.strerror or error}") from None
+        raise BadInput(msg("cannot write into {0}: {1}", root, error.strerror or error)) from None

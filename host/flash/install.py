@@ -17,6 +17,7 @@ from zlib import crc32
 from jackguard.host.bundle import TARGETS, compile_modules
 from jackguard.host.errors import BadInput, JackguardError
 from jackguard.host.flash.boardfile import BoardFile
+from jackguard.host.language import msg
 from jackguard.shared import record
 
 SLOTS = ("code-a", "code-b")
@@ -112,7 +113,7 @@ def active_slot(files: BoardFiles) -> str | None:
     launcher = files.read(LAUNCHER) if LAUNCHER in files.entries("") else b""
     slot = next((slot for slot in SLOTS if launcher.startswith((_MARK + slot).encode())), None)
     if slot is None and launcher.startswith(_MARK.partition("version")[0].encode()):
-        raise JackguardError("a newer jackguard flashed this board. Update jackguard")
+        raise JackguardError(msg("a newer jackguard flashed this board. Update jackguard"))
     return slot
 
 
@@ -125,13 +126,13 @@ def installed_board_file(files: BoardFiles) -> bytes | None:
             return content
     if slot or any(files.entries(name) for name in files.entries("").keys() & record.FOLDERS):
         raise BadInput(
-            "the board file on the board is missing or damaged. Give the board's with --board"
+            msg("the board file on the board is missing or damaged. Give the board's with --board")
         )
     return None
 
 
 def _board_mark(content: bytes) -> str:
-    return f"board file {crc32(content):08x}"
+    return msg("board file {0:08x}", crc32(content))
 
 
 def install(
@@ -182,7 +183,7 @@ def _does_nothing(script: bytes) -> bool:
 def _write_verified(files: BoardFiles, path: str, content: bytes) -> None:
     files.write(path, content)
     if files.sha256(path) != hashlib.sha256(content).digest():
-        raise OSError(f"{path} reads back different from what was written")
+        raise OSError(msg("{0} reads back different from what was written", path))
 
 
 def _remove_tree(files: BoardFiles, folder: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from jackguard.host.flash.chips import Limit, Use, objection
+from jackguard.host.language import msg
 from jackguard.shared.wiring import EthernetPins
 
 _SPECIAL = ("tx", "rx", "driver_enable", "speed", "sda", "scl")  # no plain terminal serves these
@@ -48,8 +49,8 @@ class Model:
         for name, terminal in self.terminals.items():
             if terminal.pin == pin:
                 fits = use in terminal.uses and terminal.key == (key if key in _SPECIAL else None)
-                return None if fits else f"{name} is not made for that"
-        return f"GPIO {pin} has no terminal on this board"
+                return None if fits else msg("{0} is not made for that", name)
+        return msg("GPIO {0} has no terminal on this board", pin)
 
     def name_of(self, pin: int) -> str:
         return next((name for name, t in self.terminals.items() if t.pin == pin), str(pin))
@@ -66,23 +67,23 @@ def _rs485(tx: int, rx: int) -> dict[str, Terminal]:
 _RP2 = ("rp2040", "rp2350")
 
 _PICO = (
-    Limit((23, 24, 29), "serves the Pico's own power supply"),
-    Limit((25,), "is the Pico's LED", (Use.LED,)),
+    Limit((23, 24, 29), msg("serves the Pico's own power supply")),
+    Limit((25,), msg("is the Pico's LED"), (Use.LED,)),
 )
 MODELS = {
     "pico": Model(_RP2, _PICO),
     "w5500-evb-pico": Model(
         _RP2,
-        (*_PICO, Limit(range(16, 22), "serves the Ethernet chip")),
+        (*_PICO, Limit(range(16, 22), msg("serves the Ethernet chip"))),
         ethernet=EthernetPins(spi=0, sck=18, mosi=19, miso=16, select=17, reset=20),
     ),
-    "pico-w": Model(_RP2, (Limit((23, 24, 25, 29), "serves the Pico W's radio"),)),
+    "pico-w": Model(_RP2, (Limit((23, 24, 25, 29), msg("serves the Pico W's radio")),)),
     "esp32-devkit": Model(("esp32",)),
     "esp32-s3-devkit": Model(
         ("esp32-s3",),
         (
-            Limit(range(33, 38), "serves the module's memory, or has no pin"),
-            Limit((38, 48), "is the DevKit's colour LED"),
+            Limit(range(33, 38), msg("serves the module's memory, or has no pin")),
+            Limit((38, 48), msg("is the DevKit's colour LED")),
         ),
     ),
     # From iono_pins.h in Sfera Labs' repository iono-rp.
@@ -98,7 +99,7 @@ MODELS = {
         },
         fixed={"closed_level": "high", "driver_enable": 25, "driver_enable_level": "low"},
         internal_pulls=False,
-        title="Sfera Labs Iono RP",
+        title=msg("Sfera Labs Iono RP"),
         shunt_ohms=165,  # its MicroPython library takes full scale for 20 mA
     ),
     # From arduino-pico's variant of this board, and Cytron's example programs.
@@ -114,13 +115,13 @@ MODELS = {
         },
         fixed={"closed_level": "high"},
         internal_pulls=False,
-        title="Cytron IRIV IO Controller",
+        title=msg("Cytron IRIV IO Controller"),
         ethernet=EthernetPins(spi=0, sck=22, mosi=19, miso=20, select=21, reset=23),
         shunt_ohms=77,  # 248 Ω, a divider of 5 to 16, and 3.32 V at full scale
         image=Image(
             "SEEED_XIAO_RP2350",
-            "its flash has 2 MB, and a file system for more would overwrite MicroPython",
-            machine="Seeed XIAO RP2350",
+            msg("its flash has 2 MB, and a file system for more would overwrite MicroPython"),
+            machine=msg("Seeed XIAO RP2350"),
             most_disk_kb=1408,
         ),
     ),
@@ -135,12 +136,12 @@ MODELS = {
             "SCL": Terminal(7, (Use.I2C,), "scl"),
         },
         fixed={"closed_level": "low"},
-        title="Waveshare RP2350-ETH-8DI-8RO",
+        title=msg("Waveshare RP2350-ETH-8DI-8RO"),
         # From MicroPython's definition of this board.
         ethernet=EthernetPins(spi=0, sck=34, mosi=35, miso=36, select=33, reset=25),
         ethernet_image=Image(
             "WEACTSTUDIO_RP2350B_CORE",
-            "its Ethernet chip is on pins that only a build for the RP2350B knows",
+            msg("its Ethernet chip is on pins that only a build for the RP2350B knows"),
             pin=36,
         ),
     ),

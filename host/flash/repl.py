@@ -10,6 +10,7 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from jackguard.host.errors import NoAnswer
+from jackguard.host.language import msg
 
 BAUD = 115_200
 _CHUNK_BYTES = 1024
@@ -30,7 +31,7 @@ def _as_os_error() -> Iterator[None]:
     except TransportExecError as error:
         raise OSError(error.error_output.strip().splitlines()[-1]) from None
     except TransportError as error:
-        raise OSError(f"it stopped answering: {error}") from None
+        raise OSError(msg("it stopped answering: {0}", error)) from None
 
 
 class Repl:
@@ -45,7 +46,9 @@ class Repl:
         try:
             transport = SerialTransport(port, BAUD, timeout=min(patience_s, _READ_S))
         except TransportError:
-            raise NoAnswer(f"cannot open {port}. Close any other program that uses it") from None
+            raise NoAnswer(
+                msg("cannot open {0}. Close any other program that uses it", port)
+            ) from None
         try:
             # mpremote prints what it got in place of a prompt.
             with contextlib.redirect_stdout(io.StringIO()):

@@ -10,6 +10,7 @@ from jackguard.host.flash import install
 from jackguard.host.flash.boardfile import BoardFile, load_board, parse_board
 from jackguard.host.flash.chips import CHIPS, Chip
 from jackguard.host.flash.repl import BAUD, Repl, System
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client, connect
 from jackguard.host.link.readings import Snapshot
 from jackguard.host.text import decode
@@ -34,18 +35,24 @@ class Update:
 
     def run(self, progress: Callable[[int, int], None] | None = None) -> Flashed:
         if self.port.startswith("tcp://"):
-            raise BadInput("a board is flashed through its USB port, not through a gateway")
+            raise BadInput(msg("a board is flashed through its USB port, not through a gateway"))
         repl = self._take_over()
         try:
             board = self._choose_board(repl)
             kept_main = install.install(repl, install.Release.build(board), progress)
         except OSError as error:
             cause = (
-                "its flash is full; remove other files" if error.errno == errno.ENOSPC else error
+                msg("its flash is full; remove other files")
+                if error.errno == errno.ENOSPC
+                else error
             )
             raise NoAnswer(
-                f"the update of {self.port} broke off: {cause}. The board keeps a whole firmware, "
-                "if it had one, and its data. Run `jackguard flash` again"
+                msg(
+                    "the update of {0} broke off: {1}. The board keeps a whole firmware, if it "
+                    "had one, and its data. Run `jackguard flash` again",
+                    self.port,
+                    cause,
+                )
             ) from None
         finally:
             repl.restart()
@@ -71,7 +78,7 @@ class Update:
             try:
                 with self._connect(self.unit) as axis:
                     if axis.status().in_motion:
-                        raise Refused("the axis is moving. Stop it, then flash")
+                        raise Refused(msg("the axis is moving. Stop it, then flash"))
                     axis.update()
             except NoAnswer:
                 pass  # Also when it hands over before it has told us so.
@@ -80,9 +87,12 @@ class Update:
             if repl := Repl.enter(self.port, self.patience_s / 2):
                 return repl
         raise NoAnswer(
-            f"{self.port} shows neither MicroPython's prompt nor a controller at address "
-            f"{self.unit}. "
-            "Use the board's own USB port, give its --unit, or install MicroPython on it first"
+            msg(
+                "{0} shows neither MicroPython's prompt nor a controller at address {1}. Use the "
+                "board's own USB port, give its --unit, or install MicroPython on it first",
+                self.port,
+                self.unit,
+            )
         )
 
     def _choose_board(self, repl: Repl) -> BoardFile:
@@ -90,14 +100,19 @@ class Update:
         board = self.board
         if board is None:
             stored = install.installed_board_file(repl)
-            source = "the board file on the board"
+            source = msg("the board file on the board")
             board = (
                 parse_board(decode(stored), source) if stored else load_board(chip.default_board)
             )
         if board.chip is not chip:
             raise BadInput(
-                f"{board.source} is for the {board.chip.name}, and {self.port} is an {chip.name}. "
-                "Nothing was changed"
+                msg(
+                    "{0} is for the {1}, and {2} is an {3}. Nothing was changed",
+                    board.source,
+                    board.chip.name,
+                    self.port,
+                    chip.name,
+                )
             )
         require_image(board, repl)
         return board
@@ -115,10 +130,13 @@ class Update:
             if snapshot.status.state != "boot":
                 return snapshot
         raise NoAnswer(
-            f"the firmware is installed and verified, but does not answer on {self.port}. "
-            "Switch the board off and on, and run `jackguard scan`: its port may have a new name. "
-            "An ESP32-S3 answers only on its UART socket. A board with an output that reads as on "
-            "does not start: a terminal program on this port shows the pin"
+            msg(
+                "the firmware is installed and verified, but does not answer on {0}. Switch the "
+                "board off and on, and run `jackguard scan`: its port may have a new name. An "
+                "ESP32-S3 answers only on its UART socket. A board with an output that reads as "
+                "on does not start: a terminal program on this port shows the pin",
+                self.port,
+            )
         )
 
 
@@ -144,20 +162,31 @@ def _supported_chip(system: System) -> Chip:
     chip = next((chip for chip in CHIPS.values() if chip.name.replace("-", "") == name), None)
     if chip is None:
         raise Refused(
-            f'the board is a "{system.machine}"; jackguard needs an RP2040, an RP2350 on its Arm '
-            "cores, an ESP32 or an ESP32-S3"
+            msg(
+                'the board is a "{0}"; jackguard needs an RP2040, an RP2350 on its Arm cores, an '
+                "ESP32 or an ESP32-S3",
+                system.machine,
+            )
         )
     found, oldest = (".".join(map(str, v)) for v in (system.version, chip.oldest_micropython))
     if system.version < chip.oldest_micropython:
-        raise Refused(f"the board has MicroPython {found}. Install {oldest} or later on it")
+        raise Refused(
+            msg("the board has MicroPython {0}. Install {1} or later on it", found, oldest)
+        )
     if system.mpy_format != _MPY_FORMAT:
         raise Refused(
-            f"MicroPython {found} cannot load this jackguard's code. "
-            f"Update jackguard, or install MicroPython {oldest}"
+            msg(
+                "MicroPython {0} cannot load this jackguard's code. Update jackguard, or install "
+                "MicroPython {1}",
+                found,
+                oldest,
+            )
         )
     if not system.on_littlefs:
         raise Refused(
-            "the board's file system is not littlefs 2, so a power cut could destroy it. "
-            "Erase its flash and install MicroPython again"
+            msg(
+                "the board's file system is not littlefs 2, so a power cut could destroy it. "
+                "Erase its flash and install MicroPython again"
+            )
         )
     return chip

@@ -1,18 +1,17 @@
 """The language in which people read the tool's messages.
 
-Every message is made and stored in English, so JSON, CSV, the database and a commissioning's
-progress are the same in any language. It is translated where it is shown.
+A text is marked with `msg`. It is made and stored in English, so JSON, CSV and the database
+are the same in any language, and is translated where it is shown.
 """
 
 import re
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language.message import Message, msg
 
-if TYPE_CHECKING:
-    from jackguard.host.language.translator import Translator
+__all__ = ["Message", "choose", "current", "figure", "gettext", "msg", "shown", "translate"]
 
 ENGLISH = "en"
 FOLDER = Path(__file__).parent
@@ -45,22 +44,31 @@ def current() -> str:
 
 
 @cache
-def translator_of(code: str) -> "Translator":
-    from jackguard.host.language.translator import Translator
+def catalogue_of(code: str) -> dict[str, str]:
+    from babel.messages.pofile import read_po
 
-    return Translator.read(FOLDER / f"{code}.po")
+    with (FOLDER / f"{code}.po").open("rb") as file:
+        entries = [entry for entry in read_po(file) if entry.id and not entry.fuzzy]
+    return {str(entry.id): str(entry.string) for entry in entries if entry.string}
 
 
 def translate(text: str) -> str:
-    """A finished English message of ours, never a user's text. An unknown one stays English."""
-    return text if _current == ENGLISH else translator_of(_current).translate(text)
+    """A message, or the id of one that has no arguments. Never a user's text."""
+    if _current == ENGLISH or not isinstance(text, str):
+        return text
+    catalogue = catalogue_of(_current)
+    message = text if isinstance(text, Message) else Message(text)
+    return message.translated(lambda id: catalogue.get(id, id))
 
 
-def gettext(message: str, *values: object) -> str:
-    """The message with this id, and `values` in {0}, {1}... as they are."""
-    if _current != ENGLISH:
-        message = translator_of(_current).entries.get(message, message)
-    return message.format(*values) if values else message
+def shown(text: str) -> str:
+    """A message is translated, and any other text stays as it is."""
+    return translate(text) if isinstance(text, Message) else text
+
+
+def gettext(id: str, *values: object) -> str:
+    """The translation at once: a template's `_`."""
+    return translate(msg(id, *values))
 
 
 def figure(text: str) -> str:

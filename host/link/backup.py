@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.wording import duration
 from jackguard.shared import codes, faults, record
@@ -92,7 +93,7 @@ def read_knowledge(client: Client) -> Knowledge:
 def take_backup(client: Client, now_s: float) -> Backup:
     image = client.pull()
     if not image:
-        raise Refused("the board has no parameters, so there is nothing to back up.")
+        raise Refused(msg("the board has no parameters, so there is nothing to back up."))
     snapshot = client.snapshot()
     name, code_set = snapshot.identity.name, snapshot.status.code_set
     return Backup(name, now_s, image, read_knowledge(client), code_set)
@@ -104,14 +105,16 @@ def lacks(one: Knowledge, other: Knowledge) -> list[str]:
     found = []
     if not (one.continues(other) and own["nut_number"] > known["nut_number"]):
         if other.inhibited and not one.inhibited:
-            found.append("the inhibit for a worn nut")
+            found.append(msg("the inhibit for a worn nut"))
         if other.wear_mm > one.wear_mm + 0.0005:
-            found.append(f"a wear of {other.wear_mm:.3f} mm, not {one.wear_mm:.3f}")
-    for name, what in (("nut_number", "nut changes"), ("starts", "starts")):
+            found.append(msg("a wear of {0:.3f} mm, not {1:.3f}", other.wear_mm, one.wear_mm))
+    for name, what in (("nut_number", msg("nut changes")), ("starts", "starts")):
         if known[name] > own[name]:
-            found.append(f"{known[name]} {what}, not {own[name]}")
+            found.append(msg("{0} {1}, not {2}", known[name], what, own[name]))
     if known["running_s"] > own["running_s"]:
-        found.append(f"{duration(known['running_s'])} in motion, not {duration(own['running_s'])}")
+        found.append(
+            msg("{0} in motion, not {1}", duration(known["running_s"]), duration(own["running_s"]))
+        )
     return found
 
 
@@ -176,34 +179,57 @@ def restore(client: Client, backup: Backup, *, force: bool = False) -> list[str]
     if name in ("", backup.name) or present.serial == backup.knowledge.serial:
         wanted = merged(backup.knowledge, present)
         if newer := lacks(backup.knowledge, present):
-            lines.append(f"The board knows more than the backup, and keeps it: {'; '.join(newer)}.")
+            lines.append(
+                msg(
+                    "The board knows more than the backup, and keeps it: {0}.",
+                    msg("; ").join(newer),
+                )
+            )
     elif force:
         wanted = backup.knowledge
         if present.wear_mm > wanted.wear_mm or present.inhibited > wanted.inhibited:
-            lines.append(f"The board keeps the wear of {name}. Measure the nut, and record that.")
+            lines.append(
+                msg("The board keeps the wear of {0}. Measure the nut, and record that.", name)
+            )
     else:
         raise Refused(
-            f"the board serves {name}, not {backup.name}, and was left as it is. Check --port and "
-            "--unit, or give --force to overwrite its parameters and counters."
+            msg(
+                "the board serves {0}, not {1}, and was left as it is. Check --port and --unit, "
+                "or give --force to overwrite its parameters and counters.",
+                name,
+                backup.name,
+            )
         )
     client.restore(backup.image, _block(wanted))
     status = client.status()
     if status.ball_screw:
-        life = f"{status.life_used_percent:.1f} % of the rating life used (estimate)"
+        life = msg("{0:.1f} % of the rating life used (estimate)", status.life_used_percent)
     else:
-        life = f"{status.wear_mm:.3f} mm of wear{'' if status.wear_measured else ' (estimate)'}"
+        life = (
+            msg("{0:.3f} mm of wear", status.wear_mm)
+            if status.wear_measured
+            else msg("{0:.3f} mm of wear (estimate)", status.wear_mm)
+        )
     lines.insert(
-        0, f"Restored {backup.name}: its parameters, {life}, {status.starts} starts, service state."
+        0,
+        msg(
+            "Restored {0}: its parameters, {1}, {2} starts, service state.",
+            backup.name,
+            life,
+            status.starts,
+        ),
     )
     if NUT_WORN in status.faults:
         lines.append(
-            "The nut is worn, so motion is inhibited. `jackguard recover` lowers the load."
+            msg("The nut is worn, so motion is inhibited. `jackguard recover` lowers the load.")
         )
     if others := [fault for fault in status.faults if fault != NUT_WORN]:
-        lines.append(f"Latched: {', '.join(others)}. See `jackguard status`.")
+        lines.append(msg("Latched: {0}. See `jackguard status`.", msg(", ").join(others)))
     if backup.code_set and not status.code_set:
-        lines.append("The unlock code is never backed up. Set it again with `jackguard access`.")
-    return [*lines, "Run `jackguard home` before the axis works."]
+        lines.append(
+            msg("The unlock code is never backed up. Set it again with `jackguard access`.")
+        )
+    return [*lines, msg("Run `jackguard home` before the axis works.")]
 
 
 def _block(knowledge: Knowledge) -> bytes:

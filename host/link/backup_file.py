@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.backup import MARKS, Backup, Knowledge, lacks
 from jackguard.host.plan.image import unpack
 from jackguard.host.text import read_text, whole_file
@@ -39,7 +40,7 @@ def backup_text(backup: Backup) -> str:
 
 
 def parse_backup(text: str, source: str = "the file") -> Backup:
-    damaged = BadInput(f"{source}: the backup is damaged, or was edited. Use another copy.")
+    damaged = BadInput(msg("{0}: the backup is damaged, or was edited. Use another copy.", source))
     try:
         fields = json.loads(text)
     except (ValueError, RecursionError):
@@ -47,12 +48,17 @@ def parse_backup(text: str, source: str = "the file") -> Backup:
             raise damaged from None
         fields = None
     if not isinstance(fields, dict) or fields.get("format") != _KIND:
-        raise BadInput(f"{source}: this is not a file that `jackguard backup` wrote.")
+        raise BadInput(msg("{0}: this is not a file that `jackguard backup` wrote.", source))
     version = fields.get("version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise BadInput(
-            f"{source}: the backup has version {version}, newer than this jackguard knows "
-            f"({FORMAT_VERSION}). Update jackguard."
+            msg(
+                "{0}: the backup has version {1}, newer than this jackguard knows ({2}). Update "
+                "jackguard.",
+                source,
+                version,
+                FORMAT_VERSION,
+            )
         )
     if fields.pop("crc32", None) != _checksum(fields):
         raise damaged
@@ -81,9 +87,17 @@ def save_backup(backup: Backup, path: Path, *, force: bool = False) -> None:
             old = None
         lost = lacks(backup.knowledge, old.knowledge) if old else []
         if old is None or old.name != backup.name or lost:
-            cause = f"knows more than the board ({'; '.join(lost)})" if lost else "is another file"
+            cause = (
+                msg("knows more than the board ({0})", msg("; ").join(lost))
+                if lost
+                else msg("is another file")
+            )
             raise BadInput(
-                f"{path} exists and {cause}. Choose another name, or replace it with --force."
+                msg(
+                    "{0} exists and {1}. Choose another name, or replace it with --force.",
+                    path,
+                    cause,
+                )
             )
     with whole_file(path) as file:
         file.write(backup_text(backup))

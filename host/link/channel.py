@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from jackguard.host.errors import BadInput, NoAnswer, Refused
+from jackguard.host.language import msg
 from jackguard.host.link import layouts
 from jackguard.host.link.errors import ModbusError
 from jackguard.host.link.line import LAST_UNIT
@@ -29,7 +30,7 @@ class NotJackguard(Refused):
 class Channel:
     def __init__(self, transport: Transport, unit: int, patience_s: float) -> None:
         if not 1 <= unit <= LAST_UNIT:
-            raise BadInput(f"a Modbus address is 1 to {LAST_UNIT}, not {unit}")
+            raise BadInput(msg("a Modbus address is 1 to {0}, not {1}", LAST_UNIT, unit))
         self.transport = transport
         self.unit = unit
         self.patience_s = patience_s
@@ -39,7 +40,7 @@ class Channel:
         self._words = MOST_WORDS
 
     def __str__(self) -> str:
-        return f"address {self.unit} on {self.transport.name}"
+        return msg("address {0} on {1}", self.unit, self.transport.name)
 
     def read(self, address: int, count: int) -> bytes:
         self._require_known_map()
@@ -104,8 +105,11 @@ class Channel:
                 found = {}
             if found.get("magic") != registers.MAGIC_JG:
                 raise NotJackguard(
-                    f"{self} answers, but is not a jackguard board. Check --unit; "
-                    "`jackguard scan` finds the boards."
+                    msg(
+                        "{0} answers, but is not a jackguard board. Check --unit; `jackguard "
+                        "scan` finds the boards.",
+                        self,
+                    )
                 )
             self._map_version = int(found["map"])
             self._was_ours = True
@@ -116,8 +120,13 @@ class Channel:
         if version > registers.MAP_VERSION:
             self._map_version = None
             raise Refused(
-                f"{self} has version {version} of the register map, and this jackguard knows "
-                f"{registers.MAP_VERSION}. Update jackguard."
+                msg(
+                    "{0} has version {1} of the register map, and this jackguard knows {2}. "
+                    "Update jackguard.",
+                    self,
+                    version,
+                    registers.MAP_VERSION,
+                )
             )
 
     def _persist(self, attempt: Callable[[], _T], address: int = 0) -> _T:
@@ -158,8 +167,12 @@ class Channel:
     def _failure(self, error: NoAnswer | ModbusError, garbled: bool) -> NoAnswer:
         if isinstance(error, ModbusError):
             return NoAnswer(
-                f"{self}: {error} each time. A gateway does so when its queue is full or its "
-                "serial line is noisy. Check that line, and the gateway's other clients."
+                msg(
+                    "{0}: {1} each time. A gateway does so when its queue is full or its serial "
+                    "line is noisy. Check that line, and the gateway's other clients.",
+                    self,
+                    error,
+                )
             )
         if not isinstance(error, Silent):
             return error
@@ -167,28 +180,33 @@ class Channel:
 
     def _silence(self, garbled: bool, gateway: int) -> str:
         if gateway == NO_PATH:
-            return (
-                f"the gateway has no path to {self} (exception 0x0A). Check its routing table for "
-                "this Modbus address, and that its serial port is enabled and not overloaded."
+            return msg(
+                "the gateway has no path to {0} (exception 0x0A). Check its routing table for "
+                "this Modbus address, and that its serial port is enabled and not overloaded.",
+                self,
             )
         if gateway == NO_RESPONSE:
-            return (
-                f"no answer from {self}: the gateway answers, and the board does not (exception "
+            return msg(
+                "no answer from {0}: the gateway answers, and the board does not (exception "
                 "0x0B). Check its power, the A and B wires, --unit, and the gateway's baud rate "
-                "and parity."
+                "and parity.",
+                self,
             )
         if garbled:
-            return (
-                f"only garbled answers from {self}. Check --baud and --parity, the termination, "
-                "and that no other master or device with this address is on the line."
+            return msg(
+                "only garbled answers from {0}. Check --baud and --parity, the termination, and "
+                "that no other master or device with this address is on the line.",
+                self,
             )
         if "://" in self.transport.name:
-            return (
-                f"no answer from {self}. Check the power, the A and B wires, --unit, and the "
-                "server's baud rate and parity. A Modbus TCP gateway needs tcp://, and a "
-                "transparent serial server socket://."
+            return msg(
+                "no answer from {0}. Check the power, the A and B wires, --unit, and the server's "
+                "baud rate and parity. A Modbus TCP gateway needs tcp://, and a transparent "
+                "serial server socket://.",
+                self,
             )
-        return (
-            f"no answer from {self}. Check the power, the A and B wires, --unit, --baud and "
-            "--parity; `jackguard scan` finds the settings."
+        return msg(
+            "no answer from {0}. Check the power, the A and B wires, --unit, --baud and --parity; "
+            "`jackguard scan` finds the settings.",
+            self,
         )

@@ -9,6 +9,7 @@ from typing import Any, Self
 from zlib import crc32
 
 from jackguard.host.errors import BadInput, JackguardError, Refused
+from jackguard.host.language import msg
 from jackguard.host.link import layouts
 from jackguard.host.link.bus_settings import BusSettings
 from jackguard.host.link.channel import Channel
@@ -132,7 +133,7 @@ class Client:
 
     def nudge(self, distance_mm: float, *, watch: Watch | None = None) -> Status:
         """Creep by at most 5 mm, homed or not."""
-        self.start(codes.COMMAND_NUDGE, whole(distance_mm, 1000, "a distance in mm"))
+        self.start(codes.COMMAND_NUDGE, whole(distance_mm, 1000, msg("a distance in mm")))
         return self._commander.finish(watch, None, _ARRIVED)
 
     def home(
@@ -150,8 +151,8 @@ class Client:
         option = codes.HOME_SURVEY if survey else codes.HOME_CHECK if check else codes.HOME_LOWER
         if upper:
             if check or survey:
-                raise BadInput("homing on the upper switch cannot also check or measure it")
-            self._require_new_firmware("home on the upper switch")
+                raise BadInput(msg("homing on the upper switch cannot also check or measure it"))
+            self._require_new_firmware(msg("home on the upper switch"))
             option = codes.HOME_UPPER
         self._gain_access()
         self.start(codes.COMMAND_HOME, 0, option)
@@ -159,28 +160,35 @@ class Client:
 
     def set_position(self, position_mm: float) -> Status:
         """Take a measured position in place of homing. Needs access."""
-        position_um = whole(position_mm, 1000, "a position in mm")
-        self._require_new_firmware("take a measured position")
+        position_um = whole(position_mm, 1000, msg("a position in mm"))
+        self._require_new_firmware(msg("take a measured position"))
         stroke_mm = self.detail().stroke_mm
         if stroke_mm and not 0 <= position_mm <= stroke_mm:
-            raise BadInput(f"{position_mm:g} mm is outside the stroke, 0 to {stroke_mm:g} mm")
+            raise BadInput(
+                msg("{0:g} mm is outside the stroke, 0 to {1:g} mm", position_mm, stroke_mm)
+            )
         try:
             return self.start(codes.COMMAND_SET_POSITION, position_um)
         except CommandRefused as refusal:
             if refusal.result != "on_switch":
                 raise
             raise Refused(
-                f"the limit switches show that the axis is not at {position_mm:g} mm. Measure "
-                "again from position 0, the lower end of the stroke."
+                msg(
+                    "the limit switches show that the axis is not at {0:g} mm. Measure again from "
+                    "position 0, the lower end of the stroke.",
+                    position_mm,
+                )
             ) from None
 
     def _require_new_firmware(self, task: str) -> None:
         if self.identity().raw["firmware"] < _HOMES_ANYWHERE:
-            raise Refused(f"the board's firmware is too old to {task}. Run `jackguard flash`.")
+            raise Refused(
+                msg("the board's firmware is too old to {0}. Run `jackguard flash`.", task)
+            )
 
     def coast_test(self, position_mm: float, *, watch: Watch | None = None) -> float:
         """Drop enable and brake at top speed at this position; return the overrun in mm."""
-        self.start(codes.COMMAND_COAST_TEST, whole(position_mm, 1000, "a position in mm"))
+        self.start(codes.COMMAND_COAST_TEST, whole(position_mm, 1000, msg("a position in mm")))
         self._commander.finish(watch, None, _ARRIVED)
         return self.detail().overrun_mm
 
@@ -218,12 +226,12 @@ class Client:
         return self._commander.start(command, argument, option)
 
     def start_move(self, position_mm: float, speed_percent: int = 100) -> Status:
-        position_um = whole(position_mm, 1000, "a position in mm")
+        position_um = whole(position_mm, 1000, msg("a position in mm"))
         return self.start(codes.COMMAND_MOVE, position_um, _speed(speed_percent))
 
     def start_jog(self, direction: int, speed_percent: int = 100) -> Status:
         if direction not in (1, -1):
-            raise BadInput(f"the direction is 1 for up or -1 for down, not {direction!r}")
+            raise BadInput(msg("the direction is 1 for up or -1 for down, not {0!r}", direction))
         return self.start(codes.COMMAND_JOG, direction, _speed(speed_percent))
 
     def heartbeat(self) -> None:
@@ -246,7 +254,7 @@ class Client:
         """A `correction` of a clock that is already set ages no service interval."""
         since = (when or datetime.now(UTC)).astimezone(UTC) - CLOCK_EPOCH
         if since < timedelta(minutes=1):
-            raise BadInput("the date is before 2020. Set this computer's clock.")
+            raise BadInput(msg("the date is before 2020. Set this computer's clock."))
         self.start(
             codes.COMMAND_SET_CLOCK,
             since // timedelta(minutes=1),
@@ -254,10 +262,10 @@ class Client:
         )
 
     def record_wear(self, wear_mm: float) -> None:
-        self.start(codes.COMMAND_RECORD_WEAR, whole(wear_mm, 1000, "a wear in mm"))
+        self.start(codes.COMMAND_RECORD_WEAR, whole(wear_mm, 1000, msg("a wear in mm")))
 
     def set_wear_rate(self, factor: float) -> None:
-        self.start(codes.COMMAND_SET_WEAR_RATE, whole(factor, 1000, "a wear rate"))
+        self.start(codes.COMMAND_SET_WEAR_RATE, whole(factor, 1000, msg("a wear rate")))
 
     def nut_changed(self) -> None:
         self.start(codes.COMMAND_NUT_CHANGED)
@@ -265,7 +273,9 @@ class Client:
     def service_done(self, service: str) -> None:
         names = [entry.name for entry in codes.SERVICES]
         if service not in names:
-            raise BadInput(f"there is no service {service!r}. Choose from {', '.join(names)}.")
+            raise BadInput(
+                msg("there is no service {0!r}. Choose from {1}.", service, msg(", ").join(names))
+            )
         self.start(codes.COMMAND_SERVICE_DONE, 0, codes.SERVICES.number(service))
 
     def update(self) -> None:
@@ -325,7 +335,7 @@ class Client:
         image = self._read_config(self.detail().raw["config_words"])
         body, check = image[: -config.CRC_BYTES], image[-config.CRC_BYTES :]
         if image and crc32(body) != int.from_bytes(check, "big"):
-            raise Refused("the configuration changed while it was read. Try again.")
+            raise Refused(msg("the configuration changed while it was read. Try again."))
         return image
 
     def parameters(self) -> tuple[int, ...]:
@@ -353,7 +363,9 @@ class Client:
     def restore(self, image: bytes, record: bytes) -> None:
         """Like `push`, with a record that link/backup.py has made: both are taken, or neither."""
         if self.record_words(0, 0) is None:
-            raise Refused("this firmware cannot restore. Run `jackguard flash`, then try again.")
+            raise Refused(
+                msg("this firmware cannot restore. Run `jackguard flash`, then try again.")
+            )
         self._gain_access()
         self._stage(record, None, config.MAX_BYTES // 2)
         self._activate(codes.COMMAND_RESTORE, image, None)
@@ -362,7 +374,7 @@ class Client:
         self, command: int, image: bytes, progress: Callable[[int], object] | None
     ) -> None:
         if len(image) % 2 or not config.AT_PARAMETERS < len(image) <= config.MAX_BYTES:
-            raise BadInput(f"{len(image)} bytes cannot be a configuration")
+            raise BadInput(msg("{0} bytes cannot be a configuration", len(image)))
         from jackguard.host.plan.image import for_firmware  # slow to load, and seldom needed
 
         image = for_firmware(image, self.identity().raw["firmware"])
@@ -370,7 +382,7 @@ class Client:
         self._stage(image, progress)
         self.start(command)
         if self.identity().raw["config_crc"] != image[-config.CRC_BYTES :]:
-            raise Refused("the active configuration is not the one sent. Push it again.")
+            raise Refused(msg("the active configuration is not the one sent. Push it again."))
         with suppress(BadInput):  # a computer without the date leaves the board's clock unset
             self.set_clock()
 
@@ -386,7 +398,7 @@ class Client:
                     progress(sent)
         except ModbusError as error:
             if error.code == registers.DEVICE_BUSY:
-                raise Busy("change the configuration") from None
+                raise Busy(msg("change the configuration")) from None
             if error.code == registers.ILLEGAL_FUNCTION:
                 raise CommandRefused(
                     codes.COMMAND_COMMIT, codes.RESULT_LOCKED, 0, self.status()
@@ -417,16 +429,16 @@ def connect(
 
 def _speed(percent: int) -> int:
     if not 1 <= percent <= 100:
-        raise BadInput(f"the speed is 1 to 100 % of the top speed, not {percent}")
+        raise BadInput(msg("the speed is 1 to 100 % of the top speed, not {0}", percent))
     return percent
 
 
 def _code(code: int) -> int:
     if not codes.CODE_LOW <= code <= codes.CODE_HIGH:
-        raise BadInput("an unlock code has 6 to 8 digits, and does not start with 0")
+        raise BadInput(msg("an unlock code has 6 to 8 digits, and does not start with 0"))
     return code
 
 
 def _require_time(seconds: float) -> None:
     if not seconds > 0:
-        raise BadInput(f"the time to run must be above 0 s, not {seconds}")
+        raise BadInput(msg("the time to run must be above 0 s, not {0}", seconds))

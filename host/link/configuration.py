@@ -7,6 +7,7 @@ from typing import Any
 
 from jackguard.host.axis import Axis
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.plan import compile_axis
 from jackguard.host.plan.image import Image, for_firmware, unpack
@@ -39,22 +40,26 @@ def checked_image(axis: Axis) -> tuple[bytes, list[str]]:
     """What to push, and the check's warnings. An axis that fails its check is refused."""
     report = check_axis(axis)
     if not report.ok:
-        lines = [f"{axis.source} fails its check, so nothing was sent:"]
-        raise Refused("\n  ".join(lines + [_brief(finding) for finding in report.failures]))
+        lines = [msg("{0} fails its check, so nothing was sent:", axis.source)]
+        raise Refused(msg("\n  ").join(lines + [_brief(finding) for finding in report.failures]))
     return compile_axis(axis), [_brief(finding) for finding in report.warnings]
 
 
 def _brief(finding: Finding) -> str:
     figures = ""
     if finding.value is not None and finding.limit is not None:
-        figures = f": {finding.value:.4g} against {finding.limit:.4g} {finding.unit}".rstrip()
-    return f"{finding.name}: {finding.message.rstrip('.')}{figures}. {finding.remedy}".rstrip()
+        figures = msg(
+            ": {0:.4g} against {1:.4g} {2}", finding.value, finding.limit, finding.unit
+        ).rstrip()
+    return msg(
+        "{0}: {1}{2}. {3}", finding.name, finding.message.rstrip("."), figures, finding.remedy
+    ).rstrip()
 
 
 def stored_image(board: Client) -> Image:
     image = board.pull()
     if not image:
-        raise Refused("the board has no parameters. Run `jackguard config push`.")
+        raise Refused(msg("the board has no parameters. Run `jackguard config push`."))
     return unpack(image)
 
 
@@ -68,7 +73,7 @@ def compare(stored: Image, axis: Axis, firmware: int = registers.FIRMWARE_VERSIO
 
 def setting_differences(stored: Image, axis: Axis) -> list[Difference]:
     return _differences(
-        dict(_flattened(parse_toml(stored.text, "the board's axis file"))),
+        dict(_flattened(parse_toml(stored.text, msg("the board's axis file")))),
         dict(_flattened(parse_toml(axis.text, axis.source))),
     )
 
@@ -76,7 +81,7 @@ def setting_differences(stored: Image, axis: Axis) -> list[Difference]:
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from _flattened(value, msg("{0}{1}.", prefix, key))
         else:
             yield prefix + key, value
 
@@ -93,23 +98,25 @@ def _differences(board: Mapping[str, Any], file: Mapping[str, Any]) -> list[Diff
 
 def comparison_text(comparison: Comparison) -> str:
     if comparison.same:
-        return "The board and the file agree."
+        return msg("The board and the file agree.")
     lines = []
     for title, differences in (
-        ("Settings", comparison.settings),
-        ("Compiled parameters", comparison.parameters),
+        (msg("Settings"), comparison.settings),
+        (msg("Compiled parameters"), comparison.parameters),
     ):
-        lines.append(f"{title} (board -> file):" if differences else f"{title} are the same.")
-        lines += [f"  {item.key}: {_change(item)}" for item in differences]
+        lines.append(
+            msg("{0} (board -> file):", title) if differences else msg("{0} are the same.", title)
+        )
+        lines += [msg("  {0}: {1}", item.key, _change(item)) for item in differences]
     if not comparison.settings:
-        lines.append("A catalogue, a drive profile or jackguard has changed since the push.")
-    return "\n".join(lines)
+        lines.append(msg("A catalogue, a drive profile or jackguard has changed since the push."))
+    return msg("\n").join(lines)
 
 
 def _change(item: Difference) -> str:
     if item.key == "drive_block":
         return "differs"
     return " -> ".join(
-        "not set" if value is None else json.dumps(value, ensure_ascii=False, default=str)
+        msg("not set") if value is None else json.dumps(value, ensure_ascii=False, default=str)
         for value in (item.board, item.file)
     )

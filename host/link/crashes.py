@@ -5,6 +5,7 @@ import functools
 import importlib.util
 from pathlib import Path
 
+from jackguard.host.language import msg
 from jackguard.shared import crashes
 
 _TYPES = {crashes.kind(name): name for name in dir(builtins) if name[0].isupper()}
@@ -28,7 +29,7 @@ def _files() -> dict[int, str]:
 def crash_text(kind: int, place: int) -> str:
     name = _TYPES.get(kind, f"#{kind}")
     if not place:
-        return f"the firmware crashed with {name}, at a place that it could not store"
+        return msg("the firmware crashed with {0}, at a place that it could not store", name)
     line = place % (1 << crashes.LINE_BITS)
     file = _files().get(place - line, f"#{place >> crashes.LINE_BITS}")
-    return f"the firmware crashed with {name} in {file}, line {line}"
+    return msg("the firmware crashed with {0} in {1}, line {2}", name, file, line)

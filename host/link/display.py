@@ -5,7 +5,7 @@ from dataclasses import fields
 from datetime import timedelta
 from typing import Any
 
-from jackguard.host.language import translate
+from jackguard.host.language import msg, translate
 from jackguard.host.link.events import CLOCK_EPOCH, Event, subject_of, value_row
 from jackguard.host.link.readings import Detail, Identity, Snapshot, Status
 from jackguard.host.link.wording import basis, duration, entry_named, explain
@@ -28,30 +28,36 @@ def status_text(
     snapshot: Snapshot, counters: Mapping[str, int] | None = None, drive_fault: str | None = None
 ) -> str:
     status, identity = snapshot.status, snapshot.identity
-    state = entry_named(codes.STATES, status.state).meaning
+    state = msg(entry_named(codes.STATES, status.state).meaning)
     if status.holder != "none":
-        state += f"; held by {entry_named(codes.SOURCES, status.holder).meaning}"
+        state += msg("; held by {0}", msg(entry_named(codes.SOURCES, status.holder).meaning))
     rows = _figures(status, snapshot.detail) if identity.name else []
     rows += [
-        ("Starts", f"{status.starts}, {snapshot.detail.starts_in_hour} within the last hour"),
-        ("Changes", "allowed" if status.access else "locked"),
-        ("Board", f"{identity.board} {identity.serial}, firmware {identity.firmware}"),
-        *(("Fault", line) for line in explain(faults.FAULTS, status.faults)),
-        *([("Drive", drive_fault)] if drive_fault else []),
-        *(("Warning", line) for line in explain(faults.WARNINGS, status.warnings)),
+        (
+            msg("Starts"),
+            msg("{0}, {1} within the last hour", status.starts, snapshot.detail.starts_in_hour),
+        ),
+        (msg("Changes"), msg("allowed") if status.access else msg("locked")),
+        (
+            msg("Board"),
+            msg("{0} {1}, firmware {2}", identity.board, identity.serial, identity.firmware),
+        ),
+        *((msg("Fault"), line) for line in explain(faults.FAULTS, status.faults)),
+        *([(msg("Drive"), drive_fault)] if drive_fault else []),
+        *((msg("Warning"), line) for line in explain(faults.WARNINGS, status.warnings)),
     ]
     if not status.clock_known:
-        rows.append(("Clock", "not set since boot, so notices by date may come late"))
-    state = f"{translate(status.state)}: {translate(state)}"
-    rows = [(translate("State"), state), *_translated(rows)]
+        rows.append((msg("Clock"), msg("not set since boot, so notices by date may come late")))
+    state = msg("{0}: {1}", translate(status.state), translate(state))
+    rows = [(translate(msg("State")), state), *_translated(rows)]
     if identity.name:
-        rows.insert(0, (translate("Axis"), identity.name))
+        rows.insert(0, (translate(msg("Axis")), identity.name))
     width = max(12, *(len(label) for label, _ in rows))
     lines = [f"{label:<{width}} {text}" for label, text in rows]
     if counters is not None:
         rows = _translated(_counter_rows(counters, status.ball_screw))
         width = max(len(label) for label, _ in rows)
-        lines += ["", translate("Counters")]
+        lines += ["", translate(msg("Counters"))]
         lines += [f"  {label:<{width}}  {text}" for label, text in rows]
     return "\n".join(line.rstrip() for line in lines)
 
@@ -61,81 +67,100 @@ def _translated(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
 
 
 def _hours(seconds: int) -> str:
-    return f"{seconds / 3600:.1f} h" if seconds >= 3600 else duration(seconds)
+    return msg("{0:.1f} h", seconds / 3600) if seconds >= 3600 else duration(seconds)
 
 
 def _date(clock_min: int) -> str:
     if not clock_min:
-        return "date unknown"
+        return msg("date unknown")
     return f"{(CLOCK_EPOCH + timedelta(minutes=clock_min)).astimezone():%Y-%m-%d %H:%M}"
 
 
 def _counter_rows(counters: Mapping[str, int], ball_screw: bool) -> list[tuple[str, str]]:
     work_m = counters["work_m"] + counters["work_um"] / 1e6
     rows = [
-        ("Power-ups", str(counters["boots"])),
-        ("Time with power", _hours(counters["powered_s"])),
-        ("Running time", _hours(counters["running_s"])),
-        ("Starts", str(counters["starts"])),
-        ("Travel", f"{counters['distance_m']} m"),
-        ("Load-weighted travel", f"{work_m:.1f} m"),
-        ("  since the last nut change", f"{work_m - counters['nut_work_m']:.1f} m"),
-        ("Faults", str(counters["trips"])),
-        ("  overloads and jams", str(counters["overloads"])),
-        ("Nut changes", str(counters["nut_number"])),
+        (msg("Power-ups"), str(counters["boots"])),
+        (msg("Time with power"), _hours(counters["powered_s"])),
+        (msg("Running time"), _hours(counters["running_s"])),
+        (msg("Starts"), str(counters["starts"])),
+        (msg("Travel"), msg("{0} m", counters["distance_m"])),
+        (msg("Load-weighted travel"), msg("{0:.1f} m", work_m)),
+        (msg("  since the last nut change"), msg("{0:.1f} m", work_m - counters["nut_work_m"])),
+        (msg("Faults"), str(counters["trips"])),
+        (msg("  overloads and jams"), str(counters["overloads"])),
+        (msg("Nut changes"), str(counters["nut_number"])),
     ]
     if not ball_screw:
         rows += [
-            ("Wear of the worst nut", f"{counters['wear_nm'] / 1e6:.3f} mm"),
-            ("Wear rate", f"{counters['wear_rate_permille'] / 1000:.2f} times the default"),
+            (msg("Wear of the worst nut"), msg("{0:.3f} mm", counters["wear_nm"] / 1e6)),
+            (
+                msg("Wear rate"),
+                msg("{0:.2f} times the default", counters["wear_rate_permille"] / 1000),
+            ),
         ]
-    rows.append(("Board's clock", _date(counters["clock_min"])))
+    rows.append((msg("Board's clock"), _date(counters["clock_min"])))
     for title, name, bands in (
-        ("Running time by load", "load_band_s", record.LOAD_BANDS),
-        ("Time by housing temperature", "temperature_band_s", record.HEAT_BANDS),
+        (msg("Running time by load"), "load_band_s", record.LOAD_BANDS),
+        (msg("Time by housing temperature"), "temperature_band_s", record.HEAT_BANDS),
     ):
         rows.append((title, ""))
-        rows += [(f"  {band}", _hours(counters[f"{name}_{n}"])) for n, band in enumerate(bands)]
-    rows.append(("Last service", ""))
+        rows += [
+            (msg("  {0}", msg(band)), _hours(counters[f"{name}_{n}"]))
+            for n, band in enumerate(bands)
+        ]
+    rows.append((msg("Last service"), ""))
     for service in codes.SERVICES:
-        n, done = service.number, "not yet done"
+        n, done = service.number, msg("not yet done")
         if counters["serviced"] >> n & 1:
             date = _date(counters[f"serviced_clock_min_{n}"])
-            done = f"{date}, at a running time of {_hours(counters[f'serviced_running_s_{n}'])}"
-        rows.append((f"  {service.meaning.partition(';')[0]}", done))
+            done = msg(
+                "{0}, at a running time of {1}", date, _hours(counters[f"serviced_running_s_{n}"])
+            )
+        rows.append((msg("  {0}", msg(service.meaning).partition(";")[0]), done))
     return rows
 
 
 def _figures(status: Status, detail: Detail) -> list[tuple[str, str]]:
-    position = f"{status.position_mm:.2f} mm" if status.homed else "unknown"
+    position = msg("{0:.2f} mm", status.position_mm) if status.homed else msg("unknown")
     if status.homed and status.position_estimated:
-        position = f"{status.position_mm:.0f} mm (estimate)"
+        position = msg("{0:.0f} mm (estimate)", status.position_mm)
     if status.in_motion:
-        position += f", at {status.speed_mm_s:.1f} mm/s"
-    duty = f"{status.duty_used_percent:.1f} % of the window"
-    duty += f"; {status.duty_limit_percent:.1f} % is permitted"
+        position += msg(", at {0:.1f} mm/s", status.speed_mm_s)
+    duty = msg("{0:.1f} % of the window", status.duty_used_percent)
+    duty += msg("; {0:.1f} % is permitted", status.duty_limit_percent)
     rows = [
-        ("Position", f"{position} (limits {detail.soft_low_mm:.2f} to {detail.soft_high_mm:.2f})"),
-        ("Duty", duty),
+        (
+            msg("Position"),
+            msg(
+                "{0} (limits {1:.2f} to {2:.2f})", position, detail.soft_low_mm, detail.soft_high_mm
+            ),
+        ),
+        (msg("Duty"), duty),
     ]
     if status.stroke_wait_s is None:
-        rows.append(("Wait", "a full stroke does not fit in one move"))
+        rows.append((msg("Wait"), msg("a full stroke does not fit in one move")))
     elif status.stroke_wait_s and not status.in_motion:
-        rows.append(("Wait", f"{duration(status.stroke_wait_s)} until a full stroke fits"))
+        rows.append(
+            (msg("Wait"), msg("{0} until a full stroke fits", duration(status.stroke_wait_s)))
+        )
     for label, celsius, measured in (
-        ("Housing", status.temperature_c, status.temperature_measured),
-        ("Nut", status.nut_temperature_c, False),
-        ("Gear unit", detail.gear_temperature_c, False),
+        (msg("Housing"), status.temperature_c, status.temperature_measured),
+        (msg("Nut"), status.nut_temperature_c, False),
+        (msg("Gear unit"), detail.gear_temperature_c, False),
     ):
         if celsius is not None:
-            rows.append((label, f"{celsius:.1f} °C ({basis(measured)})"))
-    used = f"{status.life_used_percent:.1f} %"
+            rows.append((label, msg("{0:.1f} °C ({1})", celsius, basis(measured))))
+    used = msg("{0:.1f} %", status.life_used_percent)
     if status.ball_screw:
-        rows.append(("Life", f"{used} of the rating life is used (estimate)"))
+        rows.append((msg("Life"), msg("{0} of the rating life is used (estimate)", used)))
     else:
-        wear = f"{status.wear_mm:.3f} mm, {used} of the limit ({basis(status.wear_measured)})"
-        rows.append(("Wear", wear))
-    rows.append(("Load", f"{status.load_kn:.2f} kN per jack ({basis(status.load_measured)})"))
+        wear = msg(
+            "{0:.3f} mm, {1} of the limit ({2})", status.wear_mm, used, basis(status.wear_measured)
+        )
+        rows.append((msg("Wear"), wear))
+    rows.append(
+        (msg("Load"), msg("{0:.2f} kN per jack ({1})", status.load_kn, basis(status.load_measured)))
+    )
     return rows
 
 
@@ -157,7 +182,10 @@ def event_text(event: Event, drive_fault: str | None = None) -> str:
     if event.time:
         when = f"{event.time.astimezone():%Y-%m-%d %H:%M}"
     else:
-        when = f"boot {event.boot} + {duration(event.uptime_s)}"
-    text = f"{event.text.partition(' (')[0]}: {drive_fault}" if drive_fault else event.text
-    when, text, remedy = map(translate, (when, text, event.remedy))
-    return f"{event.sequence:>6}  {when:<22} {event.name:<14} {text}. {remedy}".rstrip()
+        when = msg("boot {0} + {1}", event.boot, duration(event.uptime_s))
+    text = (
+        msg("{0}: {1}", event.text.partition(" (")[0], drive_fault) if drive_fault else event.text
+    )
+    return msg(
+        "{0:>6}  {1:<22} {2:<14} {3}. {4}", event.sequence, when, event.name, text, event.remedy
+    ).rstrip()

@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.drive_link import drive_link
 from jackguard.host.link.wording import value_text
 from jackguard.shared import codes, faults
@@ -27,7 +28,7 @@ def fault_texts(axis_text: str, numbers: list[int]) -> list[str]:
     profile = Profile(title="drive")
     if axis_text:
         with suppress(BadInput):
-            section = parse_toml(axis_text, "the axis file").get("drive", {})
+            section = parse_toml(axis_text, msg("the axis file")).get("drive", {})
             profile = built_in_profile(section.get("profile", DriveSettings().profile))
     return [profile.fault_text(code) for code in numbers]
 
@@ -60,7 +61,7 @@ def drive_findings(board: "Client", status: "Status", *, not_ready: bool = False
     poor = faults.WARNINGS[faults.WARN_DRIVE_LINK_POOR].name in status.warnings
     link = drive_link(board) if poor or not_ready or latched - found.keys() else None
     if link and link.late_ms:
-        found.setdefault(faults.DRIVE_LATE, f"its replies come {link.late_ms} ms late")
+        found.setdefault(faults.DRIVE_LATE, msg("its replies come {0} ms late", link.late_ms))
     if link and link.last_exception:
-        found.setdefault(faults.DRIVE_EXCEPTION, f"its last refusal: {link.last_exception}")
-    return [*found.values(), *([f"its line has had {link.errors}"] if link else [])]
+        found.setdefault(faults.DRIVE_EXCEPTION, msg("its last refusal: {0}", link.last_exception))
+    return [*found.values(), *([msg("its line has had {0}", link.errors)] if link else [])]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from jackguard.host.errors import BadInput, NoAnswer, Refused
+from jackguard.host.language import msg
 from jackguard.host.link import layouts
 from jackguard.host.link.errors import CommandRefused, ModbusError
 from jackguard.host.link.wording import refusal_text
@@ -32,9 +33,12 @@ class DriveLink:
 
     @property
     def errors(self) -> str:
-        return (
-            f"{self.timeouts} time-outs, {self.damaged} damaged replies, "
-            f"{self.exceptions} exceptions, {self.dropouts} dropouts"
+        return msg(
+            "{0} time-outs, {1} damaged replies, {2} exceptions, {3} dropouts",
+            self.timeouts,
+            self.damaged,
+            self.exceptions,
+            self.dropouts,
         )
 
 
@@ -57,7 +61,7 @@ def drive_link(board: "Client") -> DriveLink | None:
 def counted_link(board: "Client") -> DriveLink:
     link = drive_link(board)
     if link is None:
-        raise Refused("the board's firmware is too old for this. Run `jackguard flash`.")
+        raise Refused(msg("the board's firmware is too old for this. Run `jackguard flash`."))
     return link
 
 
@@ -65,11 +69,11 @@ def read_drive(board: "Client", address: int, function: int = 3, count: int = 1)
     """One or two registers; or, with function 1 or 2, up to 16 coils as one word. Needs rest."""
     coils = function <= 2
     if not 1 <= function <= 4:
-        raise BadInput(f"function {function} does not read; choose from 1 to 4")
+        raise BadInput(msg("function {0} does not read; choose from 1 to 4", function))
     if not 1 <= count <= (16 if coils else 2):
-        raise BadInput(f"one request reads 1 or 2 registers, or 1 to 16 coils, not {count}")
+        raise BadInput(msg("one request reads 1 or 2 registers, or 1 to 16 coils, not {0}", count))
     if not 0 <= address <= 0x10000 - count:
-        raise BadInput(f"address {address} is outside 0 to {0x10000 - count}")
+        raise BadInput(msg("address {0} is outside 0 to {1}", address, 0x10000 - count))
     counted_link(board)
     for _ in range(_TRIES):
         outcome, data = _read_once(board, address, function << 8 | count)
@@ -78,10 +82,12 @@ def read_drive(board: "Client", address: int, function: int = 3, count: int = 1)
             return words[: 1 if coils else count]
         if outcome >= registers.READ_REFUSED:
             refusal = function << 24 | outcome - registers.READ_REFUSED << 16 | address
-            raise Refused(f"the drive answers with {refusal_text(refusal)}.")
+            raise Refused(msg("the drive answers with {0}.", refusal_text(refusal)))
     raise NoAnswer(
-        "the board answers, and the drive does not. Check the drive's mains, its line settings "
-        "and its A and B wires; `jackguard drive link` shows the error counters."
+        msg(
+            "the board answers, and the drive does not. Check the drive's mains, its line "
+            "settings and its A and B wires; `jackguard drive link` shows the error counters."
+        )
     )
 
 
@@ -90,7 +96,9 @@ def _read_once(board: "Client", address: int, option: int) -> tuple[int, bytes]:
         board.start(codes.COMMAND_READ_DRIVE, address, option)
     except CommandRefused as error:
         if error.result == codes.RESULTS[codes.RESULT_BAD_DRIVE].name:
-            raise Refused("this axis has no drive on Modbus, so no register to read.") from None
+            raise Refused(
+                msg("this axis has no drive on Modbus, so no register to read.")
+            ) from None
         raise
     for _ in range(_LOOKS):
         raw = _LAYOUT.parse(board.read_block(_LAYOUT))

@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING
 
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
+from jackguard.host.language.tables import wait_remedy
 from jackguard.host.link.wording import EXCEPTIONS, duration, entry_named, explain
 from jackguard.shared import codes, faults, params
 
@@ -14,8 +16,8 @@ class ModbusError(Refused):
     """The device answered with the Modbus exception `code`."""
 
     def __init__(self, code: int) -> None:
-        name = EXCEPTIONS.get(code, "not one that jackguard sends")
-        super().__init__(f"the device answered with Modbus exception {code} ({name})")
+        name = EXCEPTIONS.get(code, msg("not one that jackguard sends"))
+        super().__init__(msg("the device answered with Modbus exception {0} ({1})", code, name))
         self.code = code
 
 
@@ -23,7 +25,7 @@ class Busy(Refused):
     """This needs the axis at rest."""
 
     def __init__(self, what: str) -> None:
-        super().__init__(f"cannot {what} while the axis moves. Wait for it, or stop it.")
+        super().__init__(msg("cannot {0} while the axis moves. Wait for it, or stop it.", what))
 
 
 class CommandRefused(Refused):
@@ -31,22 +33,32 @@ class CommandRefused(Refused):
 
     def __init__(self, command: int, result: int, value: int, status: "Status") -> None:
         entry = codes.RESULTS[result]
-        cause, remedy = entry.meaning, entry.remedy
+        cause, remedy = msg(entry.meaning), msg(entry.remedy)
         self.result = entry.name
         self.status = status
         self.wait_s = value if value and remedy.startswith("Wait") else None
         if self.wait_s:
-            spelt = f" ({duration(value)})" if value >= 120 else ""
-            remedy = remedy.replace("Wait", f"Wait {value} s{spelt}", 1)
+            spelt = msg(" ({0})", duration(value)) if value >= 120 else ""
+            remedy = msg(wait_remedy(entry.remedy), msg("{0} s{1}", value, spelt))
         elif result == codes.RESULT_BAD_PARAMETER:
             parameter = params.PARAMETERS[value]
-            cause = f"the board's own check refused {parameter.name} ({parameter.meaning})"
+            cause = msg(
+                "the board's own check refused {0} ({1})", parameter.name, msg(parameter.meaning)
+            )
         elif result == codes.RESULT_LOCKED:
-            remedy = "Turn the service key on, or give the unlock code with --code."
-        lines = [f"{codes.COMMANDS[command].name} refused ({entry.name}): {cause}. {remedy}"]
+            remedy = msg("Turn the service key on, or give the unlock code with --code.")
+        lines = [
+            msg(
+                "{0} refused ({1}): {2}. {3}",
+                codes.COMMANDS[command].name,
+                entry.name,
+                cause,
+                remedy,
+            )
+        ]
         if result == codes.RESULT_TRIPPED:
             lines += explain(faults.FAULTS, status.faults)
-        super().__init__("\n  ".join(lines))
+        super().__init__(msg("\n  ").join(lines))
 
 
 class MoveEnded(Refused):
@@ -54,18 +66,18 @@ class MoveEnded(Refused):
 
     def __init__(self, status: "Status") -> None:
         self.status = status
-        where = f" at {status.position_mm:.2f} mm" if status.homed else ""
-        cause = entry_named(codes.OUTCOMES, status.outcome).meaning
+        where = msg(" at {0:.2f} mm", status.position_mm) if status.homed else ""
+        cause = msg(entry_named(codes.OUTCOMES, status.outcome).meaning)
         if status.outcome == "none":
-            cause = "the board restarted. See `jackguard events`"
+            cause = msg("the board restarted. See `jackguard events`")
         elif status.outcome == "heartbeat":
-            cause += (
-                ", because the line was silent for too long. Check the cable; behind "
-                "a gateway, check that no client polls a device that is switched off"
+            cause += msg(
+                ", because the line was silent for too long. Check the cable; behind a gateway, "
+                "check that no client polls a device that is switched off"
             )
         elif status.outcome in ("duty", "temperature", "low_speed") and status.stroke_wait_s:
-            cause += f". A full stroke fits again in {duration(status.stroke_wait_s)}"
-        lines = [f"the move ended{where} ({status.outcome}): {cause}."]
+            cause += msg(". A full stroke fits again in {0}", duration(status.stroke_wait_s))
+        lines = [msg("the move ended{0} ({1}): {2}.", where, status.outcome, cause)]
         if status.outcome == "fault":
-            lines = [f"a fault ended the move{where}."]
-        super().__init__("\n  ".join(lines + explain(faults.FAULTS, status.faults)))
+            lines = [msg("a fault ended the move{0}.", where)]
+        super().__init__(msg("\n  ").join(lines + explain(faults.FAULTS, status.faults)))

@@ -1,12 +1,13 @@
 """The board's event log."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Self
 
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
+from jackguard.host.language.tables import event_meaning
 from jackguard.host.link import layouts
 from jackguard.host.link.channel import Channel
 from jackguard.host.link.crashes import crash_text
@@ -29,25 +30,27 @@ _SUBJECTS = {
     codes.EVENT_SERVICED: codes.SERVICES,
 }
 _BY_SOURCE = {
-    codes.EVENT_RESET: "faults were reset",
-    codes.EVENT_RECOVERY: "recovery mode ran",
-    codes.EVENT_COMMITTED: "new parameters were activated",
-    codes.EVENT_CLOCK_SET: "the clock was set",
-    codes.EVENT_UNLOCKED: "the unlock code was given",
-    codes.EVENT_DENIED: "{command} was denied",
-    codes.EVENT_CODE_SET: "the unlock code was {set}",
-    codes.EVENT_WEAR_RECORDED: "a wear of {thousandths:.3f} mm was recorded",
-    codes.EVENT_WEAR_RATE_SET: "the wear rate was set to {thousandths:g} times the default",
-    codes.EVENT_NUT_CHANGED: "a nut change was recorded",
-    codes.EVENT_POSITION_SET: "a measured position of {thousandths:.2f} mm was entered",
-    codes.EVENT_RESTORED: "counters, wear and service state were restored",
-    codes.EVENT_WEAR_LOWERED: "the wear was lowered from {thousandths:.3f} mm",
+    codes.EVENT_RESET: msg("faults were reset"),
+    codes.EVENT_RECOVERY: msg("recovery mode ran"),
+    codes.EVENT_COMMITTED: msg("new parameters were activated"),
+    codes.EVENT_CLOCK_SET: msg("the clock was set"),
+    codes.EVENT_UNLOCKED: msg("the unlock code was given"),
+    codes.EVENT_DENIED: msg("{command} was denied"),
+    codes.EVENT_CODE_SET: msg("the unlock code was {set}"),
+    codes.EVENT_WEAR_RECORDED: msg("a wear of {thousandths:.3f} mm was recorded"),
+    codes.EVENT_WEAR_RATE_SET: msg("the wear rate was set to {thousandths:g} times the default"),
+    codes.EVENT_NUT_CHANGED: msg("a nut change was recorded"),
+    codes.EVENT_POSITION_SET: msg("a measured position of {thousandths:.2f} mm was entered"),
+    codes.EVENT_RESTORED: msg("counters, wear and service state were restored"),
+    codes.EVENT_WEAR_LOWERED: msg("the wear was lowered from {thousandths:.3f} mm"),
 }
 _PLAIN = {
-    codes.EVENT_SERVICE_KEY: "the service key was turned {on}",
-    codes.EVENT_COAST_TEST: "the coast test ran on by {thousandths:.2f} mm",
-    codes.EVENT_UPDATE: "handed over for a firmware update",
-    codes.EVENT_EVENTS_DROPPED: "{value} events were not kept: they came too fast, or power went",
+    codes.EVENT_SERVICE_KEY: msg("the service key was turned {on}"),
+    codes.EVENT_COAST_TEST: msg("the coast test ran on by {thousandths:.2f} mm"),
+    codes.EVENT_UPDATE: msg("handed over for a firmware update"),
+    codes.EVENT_EVENTS_DROPPED: msg(
+        "{value} events were not kept: they came too fast, or power went"
+    ),
 }
 
 
@@ -70,7 +73,7 @@ class Event:
         if raw["crc"] != crc16(data, 0, eventlog.CRC):
             return None
         if raw["format"] > eventlog.VERSION:
-            raise Refused("the event log is of a newer format. Update jackguard.")
+            raise Refused(msg("the event log is of a newer format. Update jackguard."))
         if raw["clock_min"] > _LAST_CLOCK_MIN:
             raw["clock_min"] = 0
         return cls(
@@ -96,7 +99,7 @@ class Event:
     @property
     def remedy(self) -> str:
         entry = subject_of(self.code, self.subject)
-        return entry.remedy if entry else ""
+        return msg(entry.remedy) if entry else ""
 
 
 @dataclass(frozen=True)
@@ -125,38 +128,41 @@ def describe(code: int, subject: int, value: int) -> str:
     if code == codes.EVENT_CRASH:
         return crash_text(subject, value)
     if code == codes.EVENT_HOMED:
-        ways = {codes.HOME_LOWER: "", codes.HOME_UPPER: " on the upper switch"}
-        how = ways.get(subject, ", both switches tested")
-        return f"homed{how}" + (f", corrected by {value / 1000:.2f} mm" if value else "")
+        ways = {codes.HOME_LOWER: "", codes.HOME_UPPER: msg(" on the upper switch")}
+        how = ways.get(subject, msg(", both switches tested"))
+        return (
+            msg("homed{0}, corrected by {1:.2f} mm", how, value / 1000)
+            if value
+            else msg("homed{0}", how)
+        )
     if template := _BY_SOURCE.get(code) or _PLAIN.get(code):
         text = template.format(
             value=value,
             thousandths=value / 1000,
             command=codes.COMMANDS[value].name,
-            set="set" if value else "removed",
-            on="on" if value else "off",
+            set=msg("set") if value else msg("removed"),
+            on=msg("on") if value else msg("off"),
         )
-        return f"{text}, from {about.meaning}" if about and subject else text
+        return msg("{0}, from {1}", text, msg(about.meaning)) if about and subject else text
     if about is None:
         entry = codes.EVENTS[code]
         if not entry.value:
-            return f"subject {subject}, value {value}"
-        text = re.sub(r"\.? ?Subject:.*|\.$", "", entry.meaning) or entry.name
-        text = text[0].lower() + text[1:]
-        return text if entry.value == NONE else f"{text} ({value_text(entry, value)})"
-    text = f"{code_of(about)}: {about.meaning}"
+            return msg("subject {0}, value {1}", subject, value)
+        text = msg(event_meaning(entry.meaning) or entry.name)
+        return text if entry.value == NONE else msg("{0} ({1})", text, value_text(entry, value))
+    text = msg("{0}: {1}", code_of(about), msg(about.meaning))
     if value and code == codes.EVENT_BOOT:
-        return f"{text}; the last move was cut off"
+        return msg("{0}; the last move was cut off", text)
     if value and code == codes.EVENT_REFUSED:
-        return f"{text}; {duration(value)} to wait"
+        return msg("{0}; {1} to wait", text, duration(value))
     if (
         code == codes.EVENT_FAULT
         and (value or about.unit not in ("", "number"))
         and about.value != NONE
     ):
-        return f"{text} ({value_text(about, value)})"
+        return msg("{0} ({1})", text, value_text(about, value))
     if value and code == codes.EVENT_SERVICED:
-        return f"{text} ({value_text(codes.EVENTS[code], value)})"
+        return msg("{0} ({1})", text, value_text(codes.EVENTS[code], value))
     return text
 
 
@@ -190,5 +196,5 @@ def _read_slots(channel: Channel, slot: int, most: int) -> bytes:
         return channel.read_some(registers.EVENTS + slot * words, most * words)
     except ModbusError as error:
         if error.code == registers.DEVICE_BUSY:
-            raise Busy("read the event log") from None
+            raise Busy(msg("read the event log")) from None
         raise

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 
 PARITIES = ("N", "E", "O")
 RTS_LEVELS = ("high", "low")
@@ -21,18 +22,20 @@ class LineSettings:
 
     def __post_init__(self) -> None:
         if not 1200 <= self.baud <= 4_000_000:
-            raise BadInput(f"the baud rate must be 1200 to 4000000, not {self.baud}")
+            raise BadInput(msg("the baud rate must be 1200 to 4000000, not {0}", self.baud))
         if self.parity not in PARITIES:
-            raise BadInput(f"the parity must be N, E or O, not {self.parity!r}")
+            raise BadInput(msg("the parity must be N, E or O, not {0!r}", self.parity))
         if self.stop_bits not in (1, 2):
-            raise BadInput(f"there are 1 or 2 stop bits, not {self.stop_bits}")
+            raise BadInput(msg("there are 1 or 2 stop bits, not {0}", self.stop_bits))
         if self.rts is not None and self.rts not in RTS_LEVELS:
-            raise BadInput(f"RTS is high or low while sending, not {self.rts!r}")
+            raise BadInput(msg("RTS is high or low while sending, not {0!r}", self.rts))
         if not 0 < self.timeout_s <= 60:
-            raise BadInput(f"the time-out must be above 0 and at most 60 s, not {self.timeout_s}")
+            raise BadInput(
+                msg("the time-out must be above 0 and at most 60 s, not {0}", self.timeout_s)
+            )
 
     def __str__(self) -> str:
-        return f"{self.baud} 8{self.parity}{self.stop_bits}"
+        return msg("{0} 8{1}{2}", self.baud, self.parity, self.stop_bits)
 
     @property
     def char_s(self) -> float:

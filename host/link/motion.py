@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer, Refused
+from jackguard.host.language import msg
 from jackguard.host.link import layouts
 from jackguard.host.link.channel import Channel
 from jackguard.host.link.errors import CommandRefused, ModbusError, MoveEnded
@@ -33,7 +34,7 @@ _LARGEST_ARGUMENT = (1 << 30) - 1
 def whole(value: float, scale: int, what: str) -> int:
     """A quantity as a command's argument."""
     if not math.isfinite(value) or abs(value * scale) > _LARGEST_ARGUMENT:
-        raise BadInput(f"{value} is out of range for {what}")
+        raise BadInput(msg("{0} is out of range for {1}", value, what))
     return round(value * scale)
 
 
@@ -49,7 +50,7 @@ class Commander:
     def start(self, command: int, argument: int, option: int) -> Status:
         """Give a command once, however often its request has to be sent."""
         if abs(argument) > _LARGEST_ARGUMENT or not 0 <= option <= 0xFFFF:
-            raise BadInput(f"argument {argument} or option {option} is out of range")
+            raise BadInput(msg("argument {0} or option {1} is out of range", argument, option))
         with self._one_command:
             ticket = self.status().raw["next_ticket"]
             request = layouts.COMMAND.build(
@@ -75,8 +76,11 @@ class Commander:
         while (status := self.status()).raw["answered_ticket"] != ticket:
             if self._clock.monotonic() > deadline:
                 raise NoAnswer(
-                    f"{self._channel} took the command and gave no result: it restarted, or "
-                    "another program uses the same port. See `jackguard events`."
+                    msg(
+                        "{0} took the command and gave no result: it restarted, or another "
+                        "program uses the same port. See `jackguard events`.",
+                        self._channel,
+                    )
                 )
             self._pause(_ANSWER_POLL_S)
         return status
@@ -111,7 +115,7 @@ class Commander:
             if watch:
                 watch(status)
             if self._clock.monotonic() > deadline:
-                raise Refused("the axis is still moving. Use the emergency stop.")
+                raise Refused(msg("the axis is still moving. Use the emergency stop."))
             self._clock.sleep(_POLL_S)
         return status
 
@@ -132,11 +136,13 @@ class Commander:
             self._channel.beating = False
             try:
                 self._channel.stop_after_failure()
-                done = "A stop was sent, and the board has taken it."
+                done = msg("A stop was sent, and the board has taken it.")
             except JackguardError:
-                done = "A stop did not get through. Without its heartbeat the axis stops by itself."
+                done = msg(
+                    "A stop did not get through. Without its heartbeat the axis stops by itself."
+                )
             if isinstance(error, JackguardError):
-                error.args = (f"{str(error).rstrip('.')}. {done}",)
+                error.args = (msg("{0}. {1}", str(error).rstrip("."), done),)
             raise
         finally:
             self._channel.beating = False
@@ -145,6 +151,9 @@ class Commander:
 class _Overtaken(Refused):
     def __init__(self) -> None:
         super().__init__(
-            "the command's ticket is out of date: the board restarted, or another program gave "
-            "a command on the same port. Look at `jackguard status` before you give it again."
+            msg(
+                "the command's ticket is out of date: the board restarted, or another program "
+                "gave a command on the same port. Look at `jackguard status` before you give it "
+                "again."
+            )
         )

@@ -14,6 +14,7 @@ import serial
 from serial.rs485 import RS485Settings
 
 from jackguard.host.errors import BadInput, NoAnswer
+from jackguard.host.language import msg
 from jackguard.host.link.line import LineSettings
 from jackguard.host.link.transport import HungUp, ModbusTransport, Transport
 
@@ -36,15 +37,15 @@ _MODBUS_TCP_PORT = 502
 _NETWORK_ADDRESS = re.compile(
     r"(?:(?:tcp|socket):/?)?((?:[\w.-]+|\[[\da-f:.]+\]):\d+|\d+(?:\.\d+){3}|localhost)", re.I
 )
-_DRIVER_FAILED = (
-    "the adapter's driver has failed (Windows error {}). Unplug the adapter and plug it in again; "
+_DRIVER_FAILED = msg(
+    "the adapter's driver has failed (Windows error {0}). Unplug the adapter and plug it in again; "
     "if that does not help, install another version of its driver."
 )
 _WINDOWS_CAUSES = {
     **dict.fromkeys((22, 31, 995), _DRIVER_FAILED),
-    **dict.fromkeys((433, 1167), "the adapter is gone (Windows error {}). Plug it in again."),
-    87: "the adapter does not take these line settings (Windows error {}).",
-    121: "the device does not respond (Windows error {}). Is this a Bluetooth port?",
+    **dict.fromkeys((433, 1167), msg("the adapter is gone (Windows error {0}). Plug it in again.")),
+    87: msg("the adapter does not take these line settings (Windows error {0})."),
+    121: msg("the device does not respond (Windows error {0}). Is this a Bluetooth port?"),
 }
 
 
@@ -52,19 +53,26 @@ def open_port(port: str, line: LineSettings | None = None) -> Transport:
     """Open a serial device, `socket://HOST:PORT` (RTU) or `tcp://HOST:PORT` (Modbus TCP)."""
     line = line or LineSettings()
     if not port.strip():
-        raise BadInput("the port's name is empty. `jackguard scan` finds the ports.")
+        raise BadInput(msg("the port's name is empty. `jackguard scan` finds the ports."))
     if (address_only := _NETWORK_ADDRESS.fullmatch(port.strip())) and not os.path.exists(port):
         host = address_only[1]
         raise BadInput(
-            f"{port} is a network address, and needs its protocol: tcp://{host} for a Modbus TCP "
-            f"gateway, or socket://{host if ':' in host else host + ':PORT'} for a serial server."
+            msg(
+                "{0} is a network address, and needs its protocol: tcp://{1} for a Modbus TCP "
+                "gateway, or socket://{2} for a serial server.",
+                port,
+                host,
+                host if ":" in host else host + ":PORT",
+            )
         )
     if "://" not in port:
         device = _SerialStream(port, line)
         return ModbusTransport(device, timeout_s=line.timeout_s, turn=device.turn)
     scheme, address = _parse_url(port)
     if line.rts:
-        raise BadInput(f"--rts needs a serial device. Set the keying in the server at {port}.")
+        raise BadInput(
+            msg("--rts needs a serial device. Set the keying in the server at {0}.", port)
+        )
     stream = _SocketStream(port, address, line)
     return ModbusTransport(stream, tcp=scheme == "tcp", remote=True, timeout_s=line.timeout_s)
 
@@ -82,7 +90,7 @@ def _parse_url(port: str) -> tuple[str, tuple[str, int]]:
             url.hostname.encode("idna")
             return url.scheme, (url.hostname, number)
     raise BadInput(
-        f"{port} is not a port. Give a serial device, socket://HOST:PORT or tcp://HOST:PORT."
+        msg("{0} is not a port. Give a serial device, socket://HOST:PORT or tcp://HOST:PORT.", port)
     )
 
 
@@ -97,7 +105,7 @@ class _WallClock:
 class _SerialStream(_WallClock):
     def __init__(self, port: str, line: LineSettings) -> None:
         self._pseudo = is_pseudo_terminal(port)
-        self.name = port if self._pseudo else f"{port} ({line})"
+        self.name = port if self._pseudo else msg("{0} ({1})", port, line)
         self.char_s = line.char_s
         self._serial = serial.Serial(
             baudrate=line.baud,
@@ -124,7 +132,9 @@ class _SerialStream(_WallClock):
                 self._serial.dtr = True
                 self._serial.rts = self._rts != "high"
         except (*_PORT_ERRORS, ValueError) as error:
-            raise NoAnswer(f"cannot open {self._serial.port}: {_open_failure(error)}") from None
+            raise NoAnswer(
+                msg("cannot open {0}: {1}", self._serial.port, _open_failure(error))
+            ) from None
         if self._rts:
             self._start_keying(self._rts == "high")
 
@@ -140,7 +150,9 @@ class _SerialStream(_WallClock):
                 self._serial.rts = not sending
             except _PORT_ERRORS:
                 self.close()
-                raise BadInput(f"{self._serial.port} has no RTS line. Leave out --rts.") from None
+                raise BadInput(
+                    msg("{0} has no RTS line. Leave out --rts.", self._serial.port)
+                ) from None
 
     @contextmanager
     def _in_use(self) -> Iterator[None]:
@@ -150,8 +162,10 @@ class _SerialStream(_WallClock):
         except _PORT_ERRORS as error:
             self.close()
             if cause := _windows_cause(error):
-                raise NoAnswer(f"lost {self._serial.port}: {cause}") from None
-            raise NoAnswer(f"lost {self._serial.port} ({error}). Check the cable.") from None
+                raise NoAnswer(msg("lost {0}: {1}", self._serial.port, cause)) from None
+            raise NoAnswer(
+                msg("lost {0} ({1}). Check the cable.", self._serial.port, error)
+            ) from None
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -166,7 +180,7 @@ class _SerialStream(_WallClock):
                     fcntl.flock(self._serial.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
                     break
                 if self.monotonic() > deadline:
-                    raise NoAnswer(f"another program holds {self._serial.port}. Close it.")
+                    raise NoAnswer(msg("another program holds {0}. Close it.", self._serial.port))
                 self.sleep(_READ_SLICE_S)
         try:
             yield
@@ -218,12 +232,12 @@ def _open_failure(error: Exception) -> str:
         return cause
     number = getattr(error, "errno", None)
     if number == errno.ENOENT or "FileNotFoundError" in str(error):
-        return "there is no such port. Plug the adapter in; `jackguard scan` finds the ports."
+        return msg("there is no such port. Plug the adapter in; `jackguard scan` finds the ports.")
     if number == errno.EBUSY or "PermissionError" in str(error):
-        return "another program holds it. Close that program."
+        return msg("another program holds it. Close that program.")
     if number == errno.EACCES:
-        return "permission denied. Join the group that owns the port, usually dialout."
-    return f"{error}. Check that it is a serial port and takes these line settings."
+        return msg("permission denied. Join the group that owns the port, usually dialout.")
+    return msg("{0}. Check that it is a serial port and takes these line settings.", error)
 
 
 class _SocketStream(_WallClock):
@@ -244,8 +258,11 @@ class _SocketStream(_WallClock):
                 self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             except OSError as error:
                 raise NoAnswer(
-                    f"cannot connect to {self.name}: {error.strerror or error}. "
-                    "Check the address, and that the server runs."
+                    msg(
+                        "cannot connect to {0}: {1}. Check the address, and that the server runs.",
+                        self.name,
+                        error.strerror or error,
+                    )
                 ) from None
         return self._socket
 
@@ -253,7 +270,7 @@ class _SocketStream(_WallClock):
         kind = HungUp if self._replies else NoAnswer
         self._one_shots = self._one_shots + 1 if self._replies == 1 else 0
         self.close()
-        return kind(f"lost {self.name} ({cause}). Check the network and the server.")
+        return kind(msg("lost {0} ({1}). Check the network and the server.", self.name, cause))
 
     def send(self, data: bytes) -> None:
         if self._replies and self._one_shots >= _ONE_SHOTS:
@@ -276,7 +293,7 @@ class _SocketStream(_WallClock):
         except OSError as error:
             raise self._lost(error) from None
         if not data:
-            lost = self._lost("closed by the other end")
+            lost = self._lost(msg("closed by the other end"))
             if self._awaited or not isinstance(lost, HungUp):
                 raise lost
         self._replies += self._awaited

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from serial.tools.list_ports import comports
 
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer
+from jackguard.host.language import msg
 from jackguard.host.link.channel import NotJackguard
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import ModbusError
@@ -37,10 +38,17 @@ class Found:
     firmware: str
 
     def __str__(self) -> str:
-        line = f" --baud {self.baud} --parity {self.parity}" if self.baud else ""
-        return (
-            f"{self.name or 'no name yet'} ({self.state}; {self.board} {self.serial}, firmware "
-            f"{self.firmware}): --port {self.port} --unit {self.unit}{line}"
+        line = msg(" --baud {0} --parity {1}", self.baud, self.parity) if self.baud else ""
+        return msg(
+            "{0} ({1}; {2} {3}, firmware {4}): --port {5} --unit {6}{7}",
+            self.name or msg("no name yet"),
+            self.state,
+            self.board,
+            self.serial,
+            self.firmware,
+            self.port,
+            self.unit,
+            line,
         )
 
 
@@ -60,7 +68,9 @@ def parse_units(text: str) -> list[int]:
         match = re.fullmatch(r"\s*(\d{1,3})\s*(?:-\s*(\d{1,3})\s*)?", part)
         low, high = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 1 <= low <= high <= LAST_UNIT:
-            raise BadInput(f"--units: {part!r} is not an address or range in 1-{LAST_UNIT}")
+            raise BadInput(
+                msg("--units: {0!r} is not an address or range in 1-{1}", part, LAST_UNIT)
+            )
         units.update(range(low, high + 1))
     return sorted(units)
 
@@ -89,7 +99,9 @@ class Search:
         opener: Callable[[str, LineSettings], Transport] = open_port,
     ) -> None:
         if not ports:
-            raise NoAnswer("this computer has no serial port. Plug the board or the adapter in.")
+            raise NoAnswer(
+                msg("this computer has no serial port. Plug the board or the adapter in.")
+            )
         self._opener = opener
         self._plan = [
             (port, line, group)
@@ -114,7 +126,7 @@ class Search:
                             if isinstance(found, Found):
                                 self._settled[port] = line
                             yield found
-                        progress(1, f"{transport.name} address {unit}")
+                        progress(1, msg("{0} address {1}", transport.name, unit))
             except NoAnswer as error:
                 self._settled[port] = None
                 yield str(error)
@@ -146,7 +158,7 @@ def _probe(transport: Transport, port: str, line: LineSettings, unit: int) -> Fo
     try:
         snapshot = Client(transport, unit).snapshot()
     except NotJackguard:
-        return f"address {unit} on {transport.name} is another Modbus device."
+        return msg("address {0} on {1} is another Modbus device.", unit, transport.name)
     except JackguardError as error:
         return str(error)
     identity = snapshot.identity

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import construct as c
 
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.link.channel import Channel
 from jackguard.host.link.errors import Busy, ModbusError
 from jackguard.shared import registers, trace
@@ -127,7 +128,7 @@ class Traces:
         """By slot, newest first. Empty for firmware without a recorder. Needs rest."""
         heads = {slot: self._head(slot) for slot in range(trace.KEPT)}
         if any(head and head.version == trace.VERSION + 1 for head in heads.values()):
-            raise Refused("the board's traces are of a newer format. Update jackguard.")
+            raise Refused(msg("the board's traces are of a newer format. Update jackguard."))
         found = [(slot, head) for slot, head in heads.items() if head and head.event]
         return dict(sorted(found, key=lambda pair: -pair[1].event))
 
@@ -139,7 +140,7 @@ class Traces:
                 piece = self._channel.read_some(address, (end - first) // 2)
             except ModbusError as error:
                 if error.code == registers.DEVICE_BUSY:
-                    raise Busy("read a stored trace") from None
+                    raise Busy(msg("read a stored trace")) from None
                 raise
             first += len(piece)
             yield piece
@@ -156,9 +157,9 @@ class Traces:
     def require_recorder(self) -> Head:
         head = self._head(_LIVE)
         if head is None:
-            raise Refused("this firmware has no recorder. Run `jackguard flash`.")
+            raise Refused(msg("this firmware has no recorder. Run `jackguard flash`."))
         if head.version != trace.VERSION:
-            raise Refused("the board's traces are of a newer format. Update jackguard.")
+            raise Refused(msg("the board's traces are of a newer format. Update jackguard."))
         return head
 
     def _head(self, slot: int) -> Head | None:
@@ -197,9 +198,9 @@ class Recording:
             )
         )
         if self._monotonic() - self._fetched_s >= _RING_S:
-            raise Refused("the line is too slow for a live trace. Use the board's USB port.")
+            raise Refused(msg("the line is too slow for a live trace. Use the board's USB port."))
         if not all(data[5 :: trace.SAMPLE_BYTES]):
-            raise Refused("the board restarted during the recording.")
+            raise Refused(msg("the board restarted during the recording."))
         self._data += data
         self._head, self._fetched_s = head, began_s
 

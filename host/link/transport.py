@@ -20,6 +20,7 @@ from pymodbus.pdu.register_message import (
 )
 
 from jackguard.host.errors import NoAnswer
+from jackguard.host.language import msg
 from jackguard.host.link.backlog import Backlog, Shape
 from jackguard.host.link.errors import ModbusError
 from jackguard.host.link.line import LineSettings
@@ -169,7 +170,7 @@ class ModbusTransport:
                 with suppress(ModbusError):
                     self._ask(short, 2 + 2 * short.count)
             if misleads(request):
-                raise Silent("earlier replies may still come")
+                raise Silent(msg("earlier replies may still come"))
 
     def _ask(self, request: ModbusPDU, pdu_bytes: int) -> list[int]:
         frame = self._send(request)
@@ -192,7 +193,7 @@ class ModbusTransport:
             raise
         self._unanswered = b""
         if reply.isError() and reply.exception_code in (NO_PATH, NO_RESPONSE):
-            raise Silent("the gateway cannot reach it", gateway=reply.exception_code)
+            raise Silent(msg("the gateway cannot reach it"), gateway=reply.exception_code)
         now_s = self._answered_s[request.dev_id] = self.monotonic()
         if self._remote and not self._tcp:
             self._trip_s = min(now_s - sent_s, _LONGEST_TRIP_S)
@@ -265,7 +266,7 @@ class ModbusTransport:
             damaged = not self._tcp and len(heard) >= max(pdu_bytes + 3, len(frame) + 2)
             deadline = max(start + (trip_s if damaged else allowed_s), settled)
             deadline = min(deadline, start + 2 * allowed_s)
-        raise Silent("no reply", garbled=not self._tcp and bool(heard.strip(b"\0")))
+        raise Silent(msg("no reply"), garbled=not self._tcp and bool(heard.strip(b"\0")))
 
     def _find_rtu(self, heard: bytes, request: ModbusPDU, pdu_bytes: int) -> ModbusPDU | None:
         for function, size in _replies(request, pdu_bytes):

@@ -2,32 +2,33 @@
 
 from collections.abc import Iterable
 
+from jackguard.host.language import msg
 from jackguard.shared import faults, registers
 from jackguard.shared.table import UNITS, Entry, Table
 
 EXCEPTIONS = {
-    registers.ILLEGAL_FUNCTION: "illegal function",
-    registers.ILLEGAL_ADDRESS: "illegal data address",
-    registers.ILLEGAL_VALUE: "illegal data value",
-    registers.DEVICE_FAILURE: "device failure",
-    5: "acknowledge",
-    registers.DEVICE_BUSY: "device busy",
+    registers.ILLEGAL_FUNCTION: msg("illegal function"),
+    registers.ILLEGAL_ADDRESS: msg("illegal data address"),
+    registers.ILLEGAL_VALUE: msg("illegal data value"),
+    registers.DEVICE_FAILURE: msg("device failure"),
+    5: msg("acknowledge"),
+    registers.DEVICE_BUSY: msg("device busy"),
 }
 
 
 def duration(seconds: int) -> str:
     """Short times stay in seconds, so that they can be acted on."""
     if seconds < 120:
-        return f"{seconds} s"
+        return msg("{0} s", seconds)
     if seconds < 3600:
-        return f"{seconds // 60} min {seconds % 60} s"
+        return msg("{0} min {1} s", seconds // 60, seconds % 60)
     if seconds < 86400:
-        return f"{seconds // 3600} h {seconds % 3600 // 60} min"
-    return f"{seconds // 86400} d {seconds % 86400 // 3600} h"
+        return msg("{0} h {1} min", seconds // 3600, seconds % 3600 // 60)
+    return msg("{0} d {1} h", seconds // 86400, seconds % 86400 // 3600)
 
 
 def basis(measured: bool) -> str:
-    return "measured" if measured else "estimate"
+    return msg("measured") if measured else msg("estimate")
 
 
 def entry_named(table: Table, name: str) -> Entry:
@@ -39,7 +40,10 @@ def entry_named(table: Table, name: str) -> Entry:
 def explain(table: Table, names: Iterable[str]) -> list[str]:
     """One line for each fault or warning, with its cause and remedy."""
     entries = (entry_named(table, name) for name in names)
-    return [f"{code_of(entry)}: {entry.meaning}. {entry.remedy}" for entry in entries]
+    return [
+        msg("{0}: {1}. {2}", code_of(entry), msg(entry.meaning), msg(entry.remedy))
+        for entry in entries
+    ]
 
 
 def code_of(entry: Entry) -> str:
@@ -51,12 +55,18 @@ def code_of(entry: Entry) -> str:
 def refusal_text(refusal: int) -> str:
     """A drive's exception, packed as in the register `drive_refusal`."""
     function, exception, address = refusal >> 24, refusal >> 16 & 0xFF, refusal & 0xFFFF
-    meaning = f" ({EXCEPTIONS[exception]})" if exception in EXCEPTIONS else ""
-    action = "read" if function <= 4 else "write"
-    kind = "coil" if function in (1, 2, 5, 15) else "register"
-    return (
-        f"exception {exception}{meaning} to a {action} of {kind} {address} (0x{address:04X}) "
-        f"with function {function}"
+    meaning = msg(" ({0})", EXCEPTIONS[exception]) if exception in EXCEPTIONS else ""
+    action = msg("read") if function <= 4 else msg("write")
+    kind = msg("coil") if function in (1, 2, 5, 15) else msg("register")
+    return msg(
+        "exception {0}{1} to a {2} of {3} {4} (0x{5:04X}) with function {6}",
+        exception,
+        meaning,
+        action,
+        kind,
+        address,
+        address,
+        function,
     )
 
 
@@ -65,6 +75,6 @@ def value_text(entry: Entry, value: int) -> str:
     if entry == faults.FAULTS[faults.DRIVE_EXCEPTION]:
         return refusal_text(value)
     if entry.unit not in UNITS:
-        return f"value {value}"
+        return msg("value {0}", value)
     per_unit, shown = UNITS[entry.unit]
-    return f"{entry.value}: {shown.format(value / per_unit)}"
+    return msg("{0}: {1}", msg(entry.value), msg(shown, value / per_unit))

@@ -8,6 +8,7 @@ from typing import Any
 from flask import Blueprint
 
 from jackguard.host.errors import BadInput, JackguardError, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.backup import take_backup
 from jackguard.host.link.backup_file import backup_text
 from jackguard.host.monitor.boards import Boards
@@ -25,7 +26,7 @@ SERVICES = {
     entry.name: sentence(entry.meaning)
     for entry in codes.SERVICES
     if entry.number != codes.SERVICE_SWITCH_CHECK
-} | {BRAKE_GAP: "Check the brake's air gap"}
+} | {BRAKE_GAP: msg("Check the brake's air gap")}
 
 
 def _measurements() -> list[Measurement]:
@@ -37,9 +38,9 @@ def _measurements() -> list[Measurement]:
         if text := typed("gap"):
             found.append(Measurement(today, "gap", read_length_mm(text, "mm"), note, now_s))
     except ValueError as error:
-        raise BadInput(f"{error}.") from None
+        raise BadInput(msg("{0}.", error)) from None
     if not found:
-        raise BadInput("enter the backlash, or the safety nut's gap.")
+        raise BadInput(msg("enter the backlash, or the safety nut's gap."))
     return found
 
 
@@ -51,8 +52,8 @@ def action_routes(db_path: Path | str, boards: Boards) -> Blueprint:
         with boards.visit(axis_id) as client:
             had_faults = client.status().faults
             client.reset()
-        done = "The faults are cleared. Nothing has started."
-        return {"lines": [done if had_faults else "There was no fault to clear."]}
+        done = msg("The faults are cleared. Nothing has started.")
+        return {"lines": [done if had_faults else msg("There was no fault to clear.")]}
 
     @routes.post("/wear")
     def record_wear(axis_id: int) -> dict[str, Any]:
@@ -63,31 +64,33 @@ def action_routes(db_path: Path | str, boards: Boards) -> Blueprint:
             try:
                 record_measurements(db, axis, new, client, confirmed)
             except WearFalls as fall:
-                return {"question": f"{sentence(fall.cause)}."}
+                return {"question": msg("{0}.", sentence(fall.cause))}
             try:
                 sent = send_wear(client, db, axis, confirmed=True)
             except JackguardError as error:
-                kept = "The measurement is in the record, but the board has not taken it."
-                raise Refused(f"{kept}\n{sentence(str(error))}") from None
-        return {"lines": ["The measurement is in the record.", *sent]}
+                kept = msg("The measurement is in the record, but the board has not taken it.")
+                raise Refused(msg("{0}\n{1}", kept, sentence(str(error)))) from None
+        return {"lines": [msg("The measurement is in the record."), *sent]}
 
     @routes.post("/service")
     def service_done(axis_id: int) -> dict[str, Any]:
         action, note = typed("action"), typed("note")
         if action not in SERVICES:
-            raise BadInput("choose the service that was done.")
+            raise BadInput(msg("choose the service that was done."))
         with boards.visit(axis_id, access=action != BRAKE_GAP) as client, Database(db_path) as db:
             log_service(db, db.axes.get(axis_id), action, note, client)
-        return {"lines": ["The service is logged."]}
+        return {"lines": [msg("The service is logged.")]}
 
     @routes.post("/nut-change")
     def nut_change(axis_id: int) -> dict[str, Any]:
         note = typed("note")
         if not optional("confirm", False):
-            raise BadInput("confirm that a new nut is fitted.")
+            raise BadInput(msg("confirm that a new nut is fitted."))
         with boards.visit(axis_id, access=True) as client, Database(db_path) as db:
             change_nut(db, db.axes.get(axis_id), datetime.date.today(), time.time(), note, client)
-        return {"lines": ["The new nut is logged. Measure its backlash now, and home the axis."]}
+        return {
+            "lines": [msg("The new nut is logged. Measure its backlash now, and home the axis.")]
+        }
 
     @routes.post("/backup")
     def backup(axis_id: int) -> dict[str, Any]:
@@ -96,7 +99,7 @@ def action_routes(db_path: Path | str, boards: Boards) -> Blueprint:
             name = f"{db.axes.get(axis_id).file_stem}-{datetime.date.today()}.backup.json"
         return {
             "lines": [
-                "The backup is among your downloads. `jackguard restore` puts it on a board."
+                msg("The backup is among your downloads. `jackguard restore` puts it on a board.")
             ],
             "file": {"name": name, "text": text},
         }

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import CommandRefused
 from jackguard.host.monitor.body import typed
@@ -16,13 +17,15 @@ from jackguard.host.records.targets import Target
 
 class Locked(Refused):
     def __init__(self) -> None:
-        super().__init__("changes are locked. Turn the service key on, or enter the unlock code.")
+        super().__init__(
+            msg("changes are locked. Turn the service key on, or enter the unlock code.")
+        )
 
 
 def _code() -> int | None:
     code = typed("code")
     if code and not (code.isdecimal() and len(code) <= 8):
-        raise BadInput("an unlock code has 6 to 8 digits, and does not start with 0.")
+        raise BadInput(msg("an unlock code has 6 to 8 digits, and does not start with 0."))
     return int(code) if code else None
 
 
@@ -34,7 +37,7 @@ class Boards:
     def target(self, axis_id: int) -> Target:
         state = state_of(self._logger.states(), axis_id)
         if state is None or not state.in_contact:
-            raise NoAnswer("there is no contact with this axis.")
+            raise NoAnswer(msg("there is no contact with this axis."))
         return state.target
 
     @contextmanager
@@ -45,12 +48,14 @@ class Boards:
         """
         target, code = self.target(axis_id), _code()
         if not self._busy[axis_id].acquire(blocking=False):
-            raise Refused("another action on this axis has not ended yet. Try again.")
+            raise Refused(msg("another action on this axis has not ended yet. Try again."))
         with ExitStack() as stack:
             stack.callback(self._busy[axis_id].release)
             transport = stack.enter_context(self._logger.lend(target))
             if self._logger.catch_up(target).axis_id != axis_id:
-                raise Refused("another board now answers at this address. Nothing was changed.")
+                raise Refused(
+                    msg("another board now answers at this address. Nothing was changed.")
+                )
             stack.callback(self._log, target)
             client = stack.enter_context(Client(transport, target.unit, code=code))
             if access and not client.status().access:

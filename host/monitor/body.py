@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from flask import request
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 
 _T = TypeVar("_T")
 
@@ -18,14 +19,14 @@ def _value(name: str, default: object = None) -> Any:
 def whole(name: str, allowed: Container[int]) -> int:
     value = _value(name)
     if type(value) is not int or value not in allowed:
-        raise BadInput(f"{name} is missing, or out of range.")
+        raise BadInput(msg("{0} is missing, or out of range.", name))
     return value
 
 
 def optional(name: str, default: _T) -> _T:
     value = _value(name, default)
     if not isinstance(value, type(default)):
-        raise BadInput(f"{name} is of the wrong type.")
+        raise BadInput(msg("{0} is of the wrong type.", name))
     return value
 
 

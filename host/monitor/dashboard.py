@@ -14,6 +14,7 @@ from werkzeug.exceptions import HTTPException
 
 from jackguard.host import language
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer
+from jackguard.host.language import msg
 from jackguard.host.monitor.actions import SERVICES, action_routes
 from jackguard.host.monitor.boards import Boards, Locked
 from jackguard.host.monitor.editor import editor_routes
@@ -22,7 +23,7 @@ from jackguard.host.monitor.jog import Jogs
 from jackguard.host.monitor.motion import motion_routes
 from jackguard.host.monitor.outlooks import Outlooks
 from jackguard.host.monitor.reading import reading_routes
-from jackguard.host.monitor.translation import translate_answer
+from jackguard.host.monitor.translation import Answers
 from jackguard.host.records.logger import Logger
 from jackguard.host.report.concerns import sentence
 
@@ -107,14 +108,18 @@ def _bind(port: int | None) -> socket.socket:
         if port is None:
             return _bind(0)
         raise BadInput(
-            f"cannot listen on port {port}: {error.strerror}. Choose another, or 0 for any."
+            msg(
+                "cannot listen on port {0}: {1}. Choose another, or 0 for any.",
+                port,
+                error.strerror,
+            )
         ) from None
 
 
 def _application(**settings: bool) -> Flask:
     app = Flask(__name__, static_folder=None)
     token = protect(app)
-    app.after_request(translate_answer)
+    app.json = Answers(app)
     app.jinja_env.filters["translate"] = language.translate
     app.jinja_env.globals.update(_=language.gettext, lang=language.current())
 

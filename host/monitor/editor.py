@@ -15,6 +15,7 @@ from jackguard.host.axis import Axis, parse_axis
 from jackguard.host.axis.form import Field, edited, form_fields, shown
 from jackguard.host.drives.loader import profile_names
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.configuration import (
     Difference,
@@ -47,19 +48,19 @@ def _stored(client: Client) -> tuple[Image, str]:
     """With the configuration's checksum."""
     basis, stored = client.identity().config_crc, stored_image(client)
     if not stored.text:
-        raise Refused("the board's configuration holds no axis file. Push one.")
+        raise Refused(msg("the board's configuration holds no axis file. Push one."))
     return stored, basis
 
 
 def _draft(client: Client) -> _Draft:
     changes: dict[str, Any] = optional("changes", {})
     if not all(isinstance(text, str) and text.isprintable() for text in changes.values()):
-        raise BadInput("each value must be one line of printable text.")
+        raise BadInput(msg("each value must be one line of printable text."))
     if changes.get(_PROFILE, "") not in ("", *profile_names()):
-        raise BadInput("a drive profile of your own needs `jackguard config push`.")
+        raise BadInput(msg("a drive profile of your own needs `jackguard config push`."))
     stored, basis = _stored(client)
     if typed("basis") != basis:
-        raise Refused("the board's parameters have changed meanwhile. Open the editor again.")
+        raise Refused(msg("the board's parameters have changed meanwhile. Open the editor again."))
     axis = parse_axis(edited(stored.text, changes), f"{stored.name}.toml")
     return _Draft(stored, axis, hashlib.sha256((basis + axis.text).encode()).hexdigest())
 
@@ -71,11 +72,13 @@ def _field_view(field: Field) -> dict[str, Any]:
 
 
 def _finding_view(finding: Finding) -> dict[str, str]:
-    figure = "" if finding.value is None else f"{number(finding.value)} {finding.unit}".strip()
+    figure = (
+        "" if finding.value is None else msg("{0} {1}", number(finding.value), finding.unit).strip()
+    )
     return {
         "level": "fault" if finding.status == "failed" else "warning",
         "title": sentence(finding.message.rstrip(".")),
-        "figures": ", ".join(filter(None, (figure, limit_text(finding)))),
+        "figures": msg(", ").join(filter(None, (figure, limit_text(finding)))),
         "remedy": finding.remedy,
         "source": finding.source,
     }
@@ -131,13 +134,13 @@ def editor_routes(db_path: Path | str, boards: Boards) -> Blueprint:
             draft = _draft(client)
             image, _ = checked_image(draft.axis)
             if typed("seal") != draft.seal:
-                raise Refused("these changes have not been checked. Check them first.")
+                raise Refused(msg("these changes have not been checked. Check them first."))
             client.push(image)
             unhomed = client.status().state == "unhomed"
         lines = [
-            "The new parameters are active and verified.",
-            "The new axis file is among your downloads. Replace your own copy with it.",
-            *["Home the axis next."] * unhomed,
+            msg("The new parameters are active and verified."),
+            msg("The new axis file is among your downloads. Replace your own copy with it."),
+            *[msg("Home the axis next.")] * unhomed,
         ]
         with Database(db_path) as db:
             name = f"{db.axes.get(axis_id).file_stem}.toml"

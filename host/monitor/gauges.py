@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from jackguard.host.language import msg
 from jackguard.host.link.readings import Snapshot, Status
 from jackguard.host.link.wording import basis, duration
 from jackguard.host.report.trends import Limit, limits
@@ -28,11 +29,11 @@ class Gauge:
 
 
 _TITLES = {
-    "position": "Position",
-    "duty": "Duty budget used",
-    "temperature": "Housing",
-    "load": "Load per jack",
-    "wear": "Nut wear",
+    "position": msg("Position"),
+    "duty": msg("Duty budget used"),
+    "temperature": msg("Housing"),
+    "load": msg("Load per jack"),
+    "wear": msg("Nut wear"),
 }
 BLANK = [Gauge(name, title) for name, title in _TITLES.items()]
 
@@ -57,18 +58,22 @@ def _level(status: Status, warnings: tuple[str, ...], faults: tuple[str, ...]) -
 
 def _position(snapshot: Snapshot) -> Gauge:
     status, detail = snapshot.status, snapshot.detail
-    way = "Lifting" if status.speed_mm_s > 0 else "Lowering"
-    note = f"{way} at {abs(status.speed_mm_s):.1f} mm/s" if status.speed_mm_s else "At rest"
+    way = msg("Lifting") if status.speed_mm_s > 0 else msg("Lowering")
+    note = (
+        msg("{0} at {1:.1f} mm/s", way, abs(status.speed_mm_s))
+        if status.speed_mm_s
+        else msg("At rest")
+    )
     if status.position_estimated:
-        note = f"Estimate, by time and speed. {note}"
+        note = msg("Estimate, by time and speed. {0}", note)
     return Gauge(
         "position",
         _TITLES["position"],
-        f"{status.position_mm:.{0 if status.position_estimated else 2}f}"
+        msg("{0:.0f}" if status.position_estimated else "{0:.2f}", status.position_mm)
         if status.homed
-        else "unknown",
+        else msg("unknown"),
         "mm" if status.homed else "",
-        note=f"{note}. Stroke {detail.stroke_mm:g} mm.",
+        note=msg("{0}. Stroke {1:g} mm.", note, detail.stroke_mm),
         level=_level(status, (), ("lower_switch", "upper_switch")),
         at=status.position_mm if status.homed else None,
         full=detail.stroke_mm,
@@ -78,19 +83,19 @@ def _position(snapshot: Snapshot) -> Gauge:
 
 def _duty(status: Status, parameters: Mapping[str, int]) -> Gauge:
     used_percent = 100 * status.duty_used_percent / (status.duty_limit_percent or 100)
-    note = f"{status.duty_used_percent:.1f} of {status.duty_limit_percent:g} % ED"
-    note += f" in {parameters['window_ms'] / 60_000:g} min." if parameters else "."
+    note = msg("{0:.1f} of {1:g} % ED", status.duty_used_percent, status.duty_limit_percent)
+    note += msg(" in {0:g} min.", parameters["window_ms"] / 60_000) if parameters else "."
     waits = bool(status.stroke_wait_s) and not status.in_motion
     if status.stroke_wait_s is None:
-        note = f"A full stroke does not fit in one move. {note}"
+        note = msg("A full stroke does not fit in one move. {0}", note)
     elif waits:
-        note = f"Wait {duration(status.stroke_wait_s)} for a full stroke. {note}"
+        note = msg("Wait {0} for a full stroke. {1}", duration(status.stroke_wait_s), note)
     elif status.state == "ready":
-        note = f"No wait. {note}"
+        note = msg("No wait. {0}", note)
     return Gauge(
         "duty",
         _TITLES["duty"],
-        f"{used_percent:.0f}",
+        msg("{0:.0f}", used_percent),
         "%",
         note=note,
         level="warning" if waits else _level(status, ("duty_high",), ()),
@@ -105,15 +110,25 @@ def _temperature(snapshot: Snapshot, parameters: Mapping[str, int]) -> Gauge:
     level = _level(status, ("temperature_high", "too_cold"), ("overheated", "temperature_sensor"))
     if status.temperature_c is None:
         return Gauge("temperature", _TITLES["temperature"], "unknown", level=level)
-    others = (("Nut", status.nut_temperature_c), ("Gear unit", snapshot.detail.gear_temperature_c))
-    notes = [f"{part} {value:.0f} °C (estimate)." for part, value in others if value is not None]
+    others = (
+        (msg("Nut"), status.nut_temperature_c),
+        (msg("Gear unit"), snapshot.detail.gear_temperature_c),
+    )
+    notes = [
+        msg("{0} {1:.0f} °C (estimate).", part, value)
+        for part, value in others
+        if value is not None
+    ]
     return Gauge(
         "temperature",
         _TITLES["temperature"],
-        f"{status.temperature_c:.1f}",
+        msg("{0:.1f}", status.temperature_c),
         "°C",
         basis(status.temperature_measured),
-        " ".join(notes or [f"{mark.label.title()} at {mark.value:g} °C." for mark in marks]),
+        msg(" ").join(
+            notes
+            or [msg("{0} at {1:g} °C.", msg(mark.label).capitalize(), mark.value) for mark in marks]
+        ),
         level,
         status.temperature_c,
         marks[-1].value * _HEADROOM if marks else 100,
@@ -123,16 +138,18 @@ def _temperature(snapshot: Snapshot, parameters: Mapping[str, int]) -> Gauge:
 
 def _load(status: Status, parameters: Mapping[str, int]) -> Gauge:
     marks = limits("load_kn", parameters)
-    notes = [f"{100 * status.load_kn / mark.value:.0f} % of the rated load." for mark in marks]
+    notes = [
+        msg("{0:.0f} % of the rated load.", 100 * status.load_kn / mark.value) for mark in marks
+    ]
     if status.torque_percent is not None and status.in_motion:
-        notes.append(f"Motor torque {status.torque_percent:.0f} %.")
+        notes.append(msg("Motor torque {0:.0f} %.", status.torque_percent))
     return Gauge(
         "load",
         _TITLES["load"],
-        f"{status.load_kn:.1f}",
+        msg("{0:.1f}", status.load_kn),
         "kN",
         basis(status.load_measured),
-        " ".join(notes),
+        msg(" ").join(notes),
         _level(status, (), ("overload", "load_sensor")),
         status.load_kn if marks else None,
         marks[0].value * _HEADROOM if marks else 1,
@@ -144,16 +161,16 @@ def _wear(status: Status, parameters: Mapping[str, int]) -> Gauge:
     level = _level(status, ("wear_high",), ("nut_worn", "wear_sensor"))
     used = status.life_used_percent
     if status.ball_screw or not parameters:
-        title = "Rating life used" if status.ball_screw else _TITLES["wear"]
-        return Gauge("wear", title, f"{used:.1f}", "%", "estimate", "", level, used, 100)
+        title = msg("Rating life used") if status.ball_screw else _TITLES["wear"]
+        return Gauge("wear", title, msg("{0:.1f}", used), "%", "estimate", "", level, used, 100)
     limit_mm = parameters["wear_limit_nm"] / 1e6
     return Gauge(
         "wear",
         _TITLES["wear"],
-        f"{status.wear_mm:.2f}",
+        msg("{0:.2f}", status.wear_mm),
         "mm",
         basis(status.wear_measured),
-        f"{used:.0f} % of the limit.",
+        msg("{0:.0f} % of the limit.", used),
         level,
         status.wear_mm,
         limit_mm * _HEADROOM,

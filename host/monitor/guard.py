@@ -5,6 +5,8 @@ import secrets
 
 from flask import Flask, Response, abort, request
 
+from jackguard.host.language import msg
+
 TOKEN_HEADER = "X-Jackguard-Token"
 
 # Any port, so that it can be forwarded. A foreign name that resolves to loopback is refused.
@@ -31,14 +33,14 @@ def protect(app: Flask) -> str:
     def check() -> None:
         host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
         if not _OUR_HOST.fullmatch(host):
-            abort(403, "Open the dashboard as 127.0.0.1 or localhost.")
+            abort(403, msg("Open the dashboard as 127.0.0.1 or localhost."))
         foreign = request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
         followed_link = request.path == "/" and request.headers.get("Sec-Fetch-Dest") == "document"
         if origin not in (None, f"http://{host}") or (foreign and not followed_link):
-            abort(403, "Only the dashboard's own page may ask this.")
+            abort(403, msg("Only the dashboard's own page may ask this."))
         given = request.headers.get(TOKEN_HEADER, "").encode()
         if request.path.startswith("/api/") and not secrets.compare_digest(given, token.encode()):
-            abort(401, "The page is from an earlier run of the dashboard. Reload it.")
+            abort(401, msg("The page is from an earlier run of the dashboard. Reload it."))
 
     @app.after_request
     def mark(response: Response) -> Response:

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from jackguard.host.errors import JackguardError, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import MoveEnded
 from jackguard.host.link.transport import Transport
@@ -20,7 +21,7 @@ from jackguard.host.records.targets import Target
 from jackguard.shared import registers
 
 LEASE_S = 0.6
-_LAPSED = "the page was not heard from in time, so the move was ended. Press again."
+_LAPSED = msg("the page was not heard from in time, so the move was ended. Press again.")
 _KEPT_S = 60
 
 Motion = Callable[[Client], str]
@@ -49,7 +50,7 @@ class _Hold:
     def renew(self, ticket: int) -> None:
         self.require_held()
         if ticket != self.ticket:
-            raise Refused("this request is out of turn, and was ignored.")
+            raise Refused(msg("this request is out of turn, and was ignored."))
         self._until_s = self.issued_s + self._jogs.lease_s
         self.ticket, self.issued_s = ticket + 1, self._jogs.now()
 
@@ -110,7 +111,7 @@ class Jogs:
         name = secrets.token_urlsafe(12)
         with self._lock:
             if self._closed:
-                raise Refused("the dashboard is closing.")
+                raise Refused(msg("the dashboard is closing."))
             self._holds = {
                 key: hold
                 for key, hold in self._holds.items()
@@ -128,7 +129,7 @@ class Jogs:
             hold.renew(ticket)
             if hold.thread is None:
                 if any(other.running for other in self._of(hold.target)):
-                    hold.end("the axis is still jogging. Press again when it stands.")
+                    hold.end(msg("the axis is still jogging. Press again when it stands."))
                     hold.require_held()
                 hold.thread = threading.Thread(target=self._run, args=(hold,), daemon=True)
                 hold.thread.start()
@@ -136,13 +137,13 @@ class Jogs:
 
     def release(self, name: str) -> None:
         if hold := self._holds.get(name):
-            hold.end("the button was released.")
+            hold.end(msg("the button was released."))
 
     def stop(self, target: Target) -> None:
         """Ramp to rest, whichever source holds the move."""
         with self._lock:
             for hold in self._of(target):
-                hold.end("the axis was stopped.")
+                hold.end(msg("the axis was stopped."))
         with self._lend(target) as transport:
             Client(transport, target.unit).stop(wait=False)
 
@@ -151,7 +152,7 @@ class Jogs:
         with self._lock:
             self._closed = True
         for hold in self._holds.values():
-            hold.end("the dashboard is closing.")
+            hold.end(msg("the dashboard is closing."))
         for hold in self._holds.values():
             if hold.thread:
                 hold.thread.join()
@@ -167,4 +168,4 @@ class Jogs:
         except JackguardError as error:
             hold.end(str(error).partition("\n")[0])  # the page shows the faults anyway
         finally:
-            hold.end("the move has ended.")
+            hold.end(msg("the move has ended."))

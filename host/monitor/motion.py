@@ -5,6 +5,7 @@ from typing import Any
 from flask import Blueprint
 
 from jackguard.host.errors import NoAnswer, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.monitor.boards import Boards
 from jackguard.host.monitor.body import typed, whole
@@ -17,7 +18,7 @@ _PERCENT = range(1, 101)
 
 
 def _home(client: Client) -> str:
-    return f"The axis is homed, and at rest at {client.home().position_mm:.2f} mm."
+    return msg("The axis is homed, and at rest at {0:.2f} mm.", client.home().position_mm)
 
 
 def motion_routes(logger: Logger, jogs: Jogs, boards: Boards) -> Blueprint:
@@ -34,7 +35,9 @@ def motion_routes(logger: Logger, jogs: Jogs, boards: Boards) -> Blueprint:
         speed = whole("speed_percent", _PERCENT)
 
         def go(client: Client) -> str:
-            return f"The axis is at rest at {client.move(position_mm, speed).position_mm:.2f} mm."
+            return msg(
+                "The axis is at rest at {0:.2f} mm.", client.move(position_mm, speed).position_mm
+            )
 
         return {"hold": jogs.begin(boards.target(axis_id), go), "ticket": 0}
 
@@ -61,7 +64,7 @@ def motion_routes(logger: Logger, jogs: Jogs, boards: Boards) -> Blueprint:
         """Tried even without contact: the board may still hear."""
         state = state_of(logger.states(), axis_id)
         if state is None:
-            raise NoAnswer("this axis is not connected.")
+            raise NoAnswer(msg("this axis is not connected."))
         jogs.stop(state.target)
         return {}
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
+from jackguard.host.language import msg
 from jackguard.host.link.wording import entry_named
 from jackguard.host.monitor.gauges import BLANK, Gauge, gauges
 from jackguard.host.protections import TITLES, protections
@@ -51,7 +52,14 @@ def plant(
     ]
     views += [
         AxisView(
-            f"unit-{n}", str(state.target), None, "lost", "No contact", "", [_lost(state)], BLANK
+            f"unit-{n}",
+            str(state.target),
+            None,
+            "lost",
+            msg("No contact"),
+            "",
+            [_lost(state)],
+            BLANK,
         )
         for n, state in enumerate(states)
         if state.axis_id is None
@@ -60,8 +68,10 @@ def plant(
 
 
 def _lost(state: AxisState) -> Concern:
-    since = f" since {local_text(state.seen_s, seconds=True)}" if state.seen_s else ""
-    return Concern("lost", f"No contact with the board{since}", sentence(state.problem or ""))
+    since = msg(" since {0}", local_text(state.seen_s, seconds=True)) if state.seen_s else ""
+    return Concern(
+        "lost", msg("No contact with the board{0}", since), sentence(state.problem or "")
+    )
 
 
 def _view(
@@ -70,15 +80,15 @@ def _view(
     known = concerns.of_outlook(outlook) if outlook else []
     head = (f"axis-{axis.id}", axis.label, axis.id)
     if state is None:
-        return AxisView(*head, "none", "Not connected", *_on_record(axis, known), BLANK)
+        return AxisView(*head, "none", msg("Not connected"), *_on_record(axis, known), BLANK)
     if state.snapshot is None:
         found = concerns.worst_first([_lost(state), *known])
-        return AxisView(*head, "lost", "No contact", sentence(str(state.target)), found, BLANK)
+        return AxisView(*head, "lost", msg("No contact"), sentence(str(state.target)), found, BLANK)
     status, identity = state.snapshot.status, state.snapshot.identity
     parameters = db.axes.parameters(axis.id)
-    about = f"{sentence(str(state.target))} · board {identity.serial}"
+    about = msg("{0} · board {1}", sentence(str(state.target)), identity.serial)
     if status.holder != "none":
-        about += f" · run from {entry_named(codes.SOURCES, status.holder).meaning}"
+        about += msg(" · run from {0}", msg(entry_named(codes.SOURCES, status.holder).meaning))
     return AxisView(
         *head,
         "live",
@@ -101,10 +111,10 @@ def _protections(parameters: Mapping[str, int], firmware: int) -> list[dict[str,
 
 def _on_record(axis: AxisRecord, known: list[Concern]) -> tuple[str, list[Concern]]:
     if not (axis.status and axis.last_seen_s):
-        return "No board has been logged", concerns.worst_first(known)
+        return msg("No board has been logged"), concerns.worst_first(known)
     past = [
-        replace(concern, title=f"When last logged: {concern.title}")
+        replace(concern, title=msg("When last logged: {0}", concern.title))
         for concern in concerns.of_status(axis.status)
         if concern not in known
     ]
-    return f"Last logged {local_text(axis.last_seen_s)}", concerns.worst_first(known + past)
+    return msg("Last logged {0}", local_text(axis.last_seen_s)), concerns.worst_first(known + past)

@@ -7,6 +7,7 @@ from typing import Any
 from flask import Blueprint, Response, request
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.monitor.guard import REPORT_POLICY
 from jackguard.host.monitor.outlooks import Outlooks
 from jackguard.host.monitor.plant import plant, state_of
@@ -30,7 +31,7 @@ def _number(name: str, default: float, most: float = _LAST_S) -> float:
     except ValueError:
         value = math.nan
     if not 0 <= value <= most:
-        raise BadInput(f"{name} must be a number from 0 to {most:.0f}.")
+        raise BadInput(msg("{0} must be a number from 0 to {1:.0f}.", name, most))
     return value
 
 
@@ -61,7 +62,7 @@ def reading_routes(logger: Logger, outlooks: Outlooks, simulated: bool) -> Bluep
             outlook = outlooks.fresh(db, db.axes.get(axis_id))
             estimate = wear_estimate(db, axis_id)
         return {
-            "title": "Ball screw" if outlook.ball_screw else "Nut",
+            "title": msg("Ball screw") if outlook.ball_screw else msg("Nut"),
             "summary": outlook.summary,
             "notes": outlook.forecast.notes,
             "confidence": outlook.forecast.confidence,
@@ -94,7 +95,7 @@ def reading_routes(logger: Logger, outlooks: Outlooks, simulated: bool) -> Bluep
         with Database(logger.db_path) as db:
             trace = db.traces.get(db.axes.get(axis_id).id, trace_id)
         if trace is None:
-            raise BadInput(f"this axis has no trace number {trace_id}.")
+            raise BadInput(msg("this axis has no trace number {0}.", trace_id))
         return {
             "t_s": [point.t_s for point in trace.points],
             "panels": panels(trace),

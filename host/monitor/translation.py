@@ -1,15 +1,18 @@
 """Translates the answers that the page asks for. To any other client they are English."""
 
-import json
+from dataclasses import asdict, is_dataclass
 from typing import Any
 
-from flask import Response, request
+from flask import request
+from flask.json.provider import DefaultJSONProvider
+from werkzeug.sansio.response import Response
 
 from jackguard.host import language
 
 HEADER = "X-Jackguard-Language"
 
-# The fields that hold our own words, by the field that they stand in. Users' text is in none.
+# A message is translated wherever it stands. These fields may also hold a name or a table's row,
+# by the field that they stand in. Users' text is in none.
 _WORDS = {
     "": "error done question lines title summary notes friction lost signals off",
     "axes": "state about",
@@ -27,18 +30,21 @@ _WORDS = {
 
 
 def _translated(value: Any, owner: str = "", ours: bool = False) -> Any:
-    if isinstance(value, list):
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, list | tuple):
         return [_translated(item, owner, ours) for item in value]
     if isinstance(value, dict) and owner == "curves":
         return {language.translate(name): curve for name, curve in value.items()}
     if isinstance(value, dict):
         names = _WORDS.get(owner, "").split()
         return {name: _translated(item, name, name in names) for name, item in value.items()}
-    return language.translate(value) if ours and isinstance(value, str) else value
+    return language.translate(value) if ours else language.shown(value)
 
 
-def translate_answer(response: Response) -> Response:
-    code = language.current()
-    if code != language.ENGLISH and request.headers.get(HEADER) == code and response.is_json:
-        response.set_data(json.dumps(_translated(response.get_json())))
-    return response
+class Answers(DefaultJSONProvider):
+    def response(self, *args: Any, **kwargs: Any) -> Response:
+        code = language.current()
+        if code != language.ENGLISH and request.headers.get(HEADER) == code:
+            args = tuple(map(_translated, args))
+        return super().response(*args, **kwargs)

@@ -6,6 +6,7 @@ from pathlib import Path
 from jackguard.host.axis import Axis
 from jackguard.host.drives import compile_drive
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.plan import (
     allowances,
     image,
@@ -23,7 +24,7 @@ def compile_params(axis: Axis) -> list[int]:
     """The parameter block, which has passed the board's own check."""
     plan = travel_plan(axis)
     if plan.problem:
-        raise Refused(f"{axis.source}: {plan.problem}.")
+        raise Refused(msg("{0}: {1}.", axis.source, plan.problem))
     values = {
         **motion_params.travel(axis, plan),
         **motion_params.speeds(axis, plan),
@@ -42,10 +43,20 @@ def compile_params(axis: Axis) -> list[int]:
     if bad != validate.SOUND:
         entry = params.PARAMETERS[bad]
         inside = entry.low <= block[bad] <= entry.high
-        why = "at odds with the others" if inside else f"outside {entry.low} to {entry.high}"
+        why = (
+            msg("at odds with the others")
+            if inside
+            else msg("outside {0} to {1}", entry.low, entry.high)
+        )
         raise Refused(
-            f"{axis.source}: the board cannot run this axis: {entry.name} ({entry.meaning}) "
-            f"would be {block[bad]}, which is {why}."
+            msg(
+                "{0}: the board cannot run this axis: {1} ({2}) would be {3}, which is {4}.",
+                axis.source,
+                entry.name,
+                msg(entry.meaning),
+                block[bad],
+                why,
+            )
         )
     return block
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import construct as c
 
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
 from jackguard.shared import config, driveblock, params
 
 # How many parameters each released firmware takes, by the first version that takes more.
@@ -46,8 +47,12 @@ def pack(image: Image) -> bytes:
     fixed = config.AT_PARAMETERS + 4 * len(image.params) + 2 * len(image.drive) + config.CRC_BYTES
     if fixed + len(text) > config.MAX_BYTES:
         raise BadInput(
-            f"the axis file takes {len(text)} bytes compressed, and the board keeps at most "
-            f"{config.MAX_BYTES - fixed}. Shorten its comments."
+            msg(
+                "the axis file takes {0} bytes compressed, and the board keeps at most {1}. "
+                "Shorten its comments.",
+                len(text),
+                config.MAX_BYTES - fixed,
+            )
         )
     body: bytes = _BODY.build(
         {
@@ -65,15 +70,19 @@ def pack(image: Image) -> bytes:
 def unpack(data: bytes) -> Image:
     body, crc = data[: -config.CRC_BYTES], data[-config.CRC_BYTES :]
     if len(body) < config.AT_PARAMETERS or _crc(body) != crc:
-        raise Refused("the configuration that was read fails its CRC. Read it again.")
+        raise Refused(msg("the configuration that was read fails its CRC. Read it again."))
     version = int.from_bytes(body[:2], "big")
     if version > config.VERSION:
-        raise Refused(f"the configuration has format {version}, which is newer. Update jackguard.")
+        raise Refused(
+            msg("the configuration has format {0}, which is newer. Update jackguard.", version)
+        )
     try:
         fields = _BODY.parse(body)
         text = zlib.decompressobj().decompress(fields.text, 1_000_000).decode()
     except (c.ConstructError, zlib.error, UnicodeError) as error:
-        raise Refused(f"the configuration holds no axis file ({error}). Push it again.") from error
+        raise Refused(
+            msg("the configuration holds no axis file ({0}). Push it again.", error)
+        ) from error
     return Image(fields.name, list(fields.params), list(fields.drive), text)
 
 
@@ -87,8 +96,12 @@ def for_firmware(data: bytes, firmware: int) -> bytes:
         entry = params.PARAMETERS[number]
         if entry.essential and value != entry.default:
             raise Refused(
-                f"the board's firmware is too old for this axis: it lacks {entry.name} "
-                f"({entry.meaning}). Run `jackguard flash`, then send it again."
+                msg(
+                    "the board's firmware is too old for this axis: it lacks {0} ({1}). Run "
+                    "`jackguard flash`, then send it again.",
+                    entry.name,
+                    msg(entry.meaning),
+                )
             )
     if count > params.FIRST_COUNT:
         return pack(replace(image, params=image.params[:count]))
@@ -96,7 +109,9 @@ def for_firmware(data: bytes, firmware: int) -> bytes:
     gap_ms = image.drive[driveblock.GAP_MS] if drive != image.drive else 0
     if gap_ms > driveblock.USUAL_GAP_MS or drive[:1] == [driveblock.WIDER_FORMAT]:
         raise Refused(
-            "the board's firmware is too old for this drive: it lacks coils, commands.repeat_run "
-            "and line.gap_ms. Run `jackguard flash`, then send it again."
+            msg(
+                "the board's firmware is too old for this drive: it lacks coils, "
+                "commands.repeat_run and line.gap_ms. Run `jackguard flash`, then send it again."
+            )
         )
     return pack(replace(image, drive=drive, params=image.params[: params.FIRST_COUNT]))

@@ -4,6 +4,7 @@ import math
 
 from jackguard.host.axis import Axis
 from jackguard.host.drives import ModbusProfile, load_profile
+from jackguard.host.language import msg
 from jackguard.host.limits import (
     STARTING_FACTOR,
     extended_mm,
@@ -192,7 +193,7 @@ def drive_limit_text(axis: Axis) -> str:
     idle_a = motor.no_load_current_a
     active_a = math.sqrt(motor.rated_current_a**2 - idle_a**2)
     current_a = math.hypot(idle_a, active_a * percent / 100)
-    return f"{percent} % of the motor's torque, or a current limit of {current_a:.2f} A"
+    return msg("{0} % of the motor's torque, or a current limit of {1:.2f} A", percent, current_a)
 
 
 def _jam_nm(axis: Axis) -> float:

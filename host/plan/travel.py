@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from jackguard.host.axis import Axis
+from jackguard.host.language import msg
 from jackguard.host.limits import limits, max_input_rpm, power_limited_rpm
 from jackguard.host.plan import sensing, stopping
 from jackguard.shared import params
@@ -71,30 +72,36 @@ def _unfit(axis: Axis, low_mm: float, high_mm: float) -> str | None:
     """Why this sensor, or these stored positions, cannot serve between these soft limits."""
     file, encoder = axis.file, axis.file.encoder
     if encoder.kind == "none" and not axis.train.self_locking:
-        return (
-            f"{axis.screw.code} does not self-lock, and with no position sensor nothing would "
-            "see the load run down. Fit an encoder, a proximity switch or a draw wire"
+        return msg(
+            "{0} does not self-lock, and with no position sensor nothing would see the load run "
+            "down. Fit an encoder, a proximity switch or a draw wire",
+            axis.screw.code,
         )
     if axis.on_mains and file.load.source == "drive":
-        return 'a contactor reports no torque. Leave load.source out, or set it to "cell"'
+        return msg('a contactor reports no torque. Leave load.source out, or set it to "cell"')
     offset_mm = sensing.offset_mm(axis)
     if encoder.kind == "analogue" and not (
         0 <= offset_mm <= (encoder.range_mm or 0) - axis.stroke_mm
     ):
-        return (
+        return msg(
             "the draw wire's range does not cover the stroke. Choose a longer encoder.range_mm, "
             "or move the wire's clamp and correct encoder.offset_mm"
         )
     for mm in file.plc.positions_mm:
         if encoder.kind == "none" and mm not in (0, axis.stroke_mm):
-            return (
-                f"with no position sensor, the error at a stored position of {mm:g} mm would grow "
-                f"unseen from move to move. Store only 0 and {axis.stroke_mm:g}, or fit a sensor"
+            return msg(
+                "with no position sensor, the error at a stored position of {0:g} mm would grow "
+                "unseen from move to move. Store only 0 and {1:g}, or fit a sensor",
+                mm,
+                axis.stroke_mm,
             )
         if encoder.kind != "none" and not low_mm <= mm <= high_mm:
-            return (
-                f"the stored position {mm:g} mm lies beyond a soft limit. Keep plc.positions_mm "
-                f"within {math.ceil(10 * low_mm) / 10:g} to {math.floor(10 * high_mm) / 10:g} mm"
+            return msg(
+                "the stored position {0:g} mm lies beyond a soft limit. Keep plc.positions_mm "
+                "within {1:g} to {2:g} mm",
+                mm,
+                math.ceil(10 * low_mm) / 10,
+                math.floor(10 * high_mm) / 10,
             )
     return None
 
@@ -218,18 +225,18 @@ def travel_plan(axis: Axis) -> TravelPlan:
     stops_in_time = ends.homing if kind == "none" else ends.running
     bounds_hz = {
         None: wanted_hz,
-        "the drive's maximum frequency": file.drive.max_hz,
-        "the jack's input speed or the screw's critical speed": motor.rated_hz
+        msg("the drive's maximum frequency"): file.drive.max_hz,
+        msg("the jack's input speed or the screw's critical speed"): motor.rated_hz
         * max_input_rpm(axis)
         * train.ratio
         / motor.synchronous_rpm,
-        "the jack's rated power": _rated_power_hz(axis),
-        "the overrun behind the limit switches": _highest(
+        msg("the jack's rated power"): _rated_power_hz(axis),
+        msg("the overrun behind the limit switches"): _highest(
             stops_in_time, creep_hz, max(wanted_hz, creep_hz)
         ),
     }
     if axis.on_mains:
-        del bounds_hz["the drive's maximum frequency"]
+        del bounds_hz[msg("the drive's maximum frequency")]
         # The makers rate their jacks for such a motor's speed under load.
         slack = motor.synchronous_rpm / motor.rated_rpm
         bounds_hz = {why: min(slack * hz, creep_hz) for why, hz in bounds_hz.items()}
@@ -238,33 +245,37 @@ def travel_plan(axis: Axis) -> TravelPlan:
     homing_hz = _highest(ends.homing, creep_hz, max(min(top_hz, HOMING_HZ), creep_hz))
     if kind == "none":
         homing_hz = top_hz
-    slowest = "its one speed" if axis.on_mains else "creep speed"
+    slowest = msg("its one speed") if axis.on_mains else msg("creep speed")
 
     problem = None
     if math.isinf(stopping.overrun_mm(axis, creep_hz, axis.load_sign < 0)):
-        way = "up" if axis.load_sign < 0 else "down"
-        problem = f"nothing stops the load on its way {way}. Fit a brake, or a stronger one"
+        way = msg("up") if axis.load_sign < 0 else msg("down")
+        problem = msg("nothing stops the load on its way {0}. Fit a brake, or a stronger one", way)
     elif unfit := _unfit(axis, lower_mm + gap_mm, upper_mm - gap_mm):
         problem = unfit
     elif upper_mm >= axis.stroke_mm:
-        problem = "limits.upper_switch_mm must lie inside the stroke"
+        problem = msg("limits.upper_switch_mm must lie inside the stroke")
     elif lower_mm + gap_mm + 2 * tolerance_mm >= upper_mm - gap_mm:
-        problem = "the switches and soft limits leave no travel. Choose a longer stroke"
+        problem = msg("the switches and soft limits leave no travel. Choose a longer stroke")
     elif not ends.homing(creep_hz):
-        problem = (
-            f"even from {slowest} the axis would overrun the stroke. Move the limit switches "
-            "further in, or fit a faster brake"
+        problem = msg(
+            "even from {0} the axis would overrun the stroke. Move the limit switches further in, "
+            "or fit a faster brake",
+            slowest,
         )
     elif bounds_hz[limited_by] < creep_hz and axis.on_mains:
-        problem = (
-            f"on the mains the axis runs at {train.rated_speed_mm_s:.1f} mm/s, more than "
-            f"{limited_by or 'motion.speed_mm_s'} allows. Choose a slower ratio or motor, or a "
-            "variable-frequency drive"
+        problem = msg(
+            "on the mains the axis runs at {0:.1f} mm/s, more than {1} allows. Choose a slower "
+            "ratio or motor, or a variable-frequency drive",
+            train.rated_speed_mm_s,
+            limited_by or "motion.speed_mm_s",
         )
     elif bounds_hz[limited_by] < creep_hz:
-        problem = f"{limited_by or 'motion.speed_mm_s'} allows less than creep speed"
+        problem = msg("{0} allows less than creep speed", limited_by or "motion.speed_mm_s")
     elif loaded_slip_hz(axis) > 0.75 * 1.3 * creep_hz:
-        problem = "the motor would stall at creep speed. Raise motion.creep_hz, or the motor's size"
+        problem = msg(
+            "the motor would stall at creep speed. Raise motion.creep_hz, or the motor's size"
+        )
     if kind == "none":
         tolerance_mm += sensing.estimate_error_mm(
             axis, top_hz, loaded_slip_hz(axis), upper_mm - lower_mm

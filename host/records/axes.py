@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.records.connection import Connection
 from jackguard.host.records.samples import Samples
 from jackguard.shared import params
@@ -79,7 +80,7 @@ class Axes:
         for axis in self.all():
             if axis.id == axis_id:
                 return axis
-        raise BadInput(f"{self._sql.path}: there is no axis number {axis_id}.")
+        raise BadInput(msg("{0}: there is no axis number {1}.", self._sql.path, axis_id))
 
     def find(self, name: str | None, create: bool = False) -> AxisRecord:
         """The axis with this name, label or serial number. With None, the only one there is."""
@@ -94,10 +95,10 @@ class Axes:
             return matches[0]
         if not matches and create and name and name.strip():
             return self.get(self._create(name.strip()))
-        cause = "several axes fit" if matches else f"there is no axis {name or 'yet'}"
-        labels = ", ".join(axis.label for axis in matches or axes)
-        remedy = f"Give --axis one of: {labels}." if labels else "Name one with --axis."
-        raise BadInput(f"{self._sql.path}: {cause}. {remedy}")
+        cause = msg("several axes fit") if matches else msg("there is no axis {0}", name or "yet")
+        labels = msg(", ").join(axis.label for axis in matches or axes)
+        remedy = msg("Give --axis one of: {0}.", labels) if labels else msg("Name one with --axis.")
+        raise BadInput(msg("{0}: {1}. {2}", self._sql.path, cause, remedy))
 
     def for_board(self, serial: str, name: str, now_s: float) -> AxisRecord:
         """The board's axis. A new board joins the axis of its name, if that has no board yet."""
@@ -180,10 +181,14 @@ class Axes:
         """The board of `new_id` carries on the record of the other axis that has this name."""
         old = [axis for axis in self.all() if axis.id != new_id and axis.answers_to(name)]
         if len(old) != 1:
-            others = ", ".join(axis.label for axis in self.all() if axis.id != new_id)
+            others = msg(", ").join(axis.label for axis in self.all() if axis.id != new_id)
             raise BadInput(
-                f"{name} must name exactly one other axis of {self._sql.path}. "
-                f"It has: {others or 'none'}."
+                msg(
+                    "{0} must name exactly one other axis of {1}. It has: {2}.",
+                    name,
+                    self._sql.path,
+                    others or "none",
+                )
             )
         self.merge(old[0].id, into=new_id)
 
@@ -226,8 +231,12 @@ class Axes:
             old_s, new_s = self._samples.span_s(old_id), self._samples.span_s(into)
             if old_s and new_s and old_s[1] > new_s[0]:
                 raise BadInput(
-                    f"{self.get(old_id).label} was still logged after {self.get(into).label} "
-                    "began, so the one cannot have replaced the other."
+                    msg(
+                        "{0} was still logged after {1} began, so the one cannot have replaced "
+                        "the other.",
+                        self.get(old_id).label,
+                        self.get(into).label,
+                    )
                 )
             self._sql.change(
                 "UPDATE counters SET work_m = work_m + (SELECT coalesce(max(work_m), 0) "
@@ -252,20 +261,27 @@ class Axes:
         """With `merge`, it becomes one with an axis that has this name already."""
         name = name.strip()
         if not name or not name.isprintable():
-            raise BadInput("an axis's name must be one line of printable text.")
+            raise BadInput(msg("an axis's name must be one line of printable text."))
         with self._sql.transaction():
             kept = axis
             if any(other.id != axis.id and other.answers_to(name) for other in self.all()):
                 other = self.find(name)
                 if axis.serial and other.serial:
                     raise BadInput(
-                        f"{axis.label} and {other.label} each have a board. If one has replaced "
-                        "the other, run `jackguard replace-board`."
+                        msg(
+                            "{0} and {1} each have a board. If one has replaced the other, run "
+                            "`jackguard replace-board`.",
+                            axis.label,
+                            other.label,
+                        )
                     )
                 if not merge:
                     raise BadInput(
-                        f"there is an axis {other.label} already. Give --merge to make one of "
-                        "the two, or choose another name."
+                        msg(
+                            "there is an axis {0} already. Give --merge to make one of the two, "
+                            "or choose another name.",
+                            other.label,
+                        )
                     )
                 gone, kept = (other, axis) if axis.serial else (axis, other)
                 self.merge(gone.id, into=kept.id)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jackguard.host.errors import BadInput, JackguardError
+from jackguard.host.language import msg, shown
 from jackguard.host.records import read_only, schema
 
 _BUSY_TIMEOUT_S = 30
@@ -26,8 +27,11 @@ class Connection:
         self.path = path
         if not create and not path.exists():
             raise BadInput(
-                f"{path}: there is no such database. "
-                "`jackguard log` or `jackguard wear import` starts one."
+                msg(
+                    "{0}: there is no such database. `jackguard log` or `jackguard wear import` "
+                    "starts one.",
+                    path,
+                )
             )
         self._read_only = False
         try:
@@ -50,7 +54,9 @@ class Connection:
                 uri=isinstance(target, str),
             )
         except sqlite3.Error as error:
-            raise BadInput(f"{self.path}: cannot be opened ({error}). Check the folder.") from error
+            raise BadInput(
+                msg("{0}: cannot be opened ({1}). Check the folder.", self.path, error)
+            ) from error
         try:
             prepare()
         except BaseException:
@@ -74,8 +80,12 @@ class Connection:
             copy = read_only.private_copy(self.path, update)
         except OSError as error:
             raise StorageError(
-                f"{self.path}: it is read-only, and no temporary copy could be made to bring up "
-                f"to date ({error.strerror})."
+                msg(
+                    "{0}: it is read-only, and no temporary copy could be made to bring up to "
+                    "date ({1}).",
+                    self.path,
+                    error.strerror,
+                )
             ) from error
         self._open(copy, self._version)
         self._read_only = True
@@ -118,8 +128,11 @@ class Connection:
             return
         if self._read_only:
             raise StorageError(
-                f"{self.path}: the file or its folder is read-only, so nothing was stored. "
-                "Get the right to write there, or work on a copy."
+                msg(
+                    "{0}: the file or its folder is read-only, so nothing was stored. Get the "
+                    "right to write there, or work on a copy.",
+                    self.path,
+                )
             )
         with self._explained():
             self._execute("BEGIN IMMEDIATE", ())
@@ -139,8 +152,15 @@ class Connection:
             if not told and time.monotonic() >= deadline - _BUSY_TIMEOUT_S + _QUIET_WAIT_S / 2:
                 told = True
                 logging.getLogger(__name__).warning(
-                    "%s is locked by another program. Waiting for up to %d s; Ctrl-C gives up.",
-                    *(self.path, _BUSY_TIMEOUT_S),
+                    "%s",
+                    shown(
+                        msg(
+                            "{0} is locked by another program. Waiting for up to {1:g} s; Ctrl-C "
+                            "gives up.",
+                            self.path,
+                            _BUSY_TIMEOUT_S,
+                        )
+                    ),
                 )
             time.sleep(0.05)
 
@@ -154,14 +174,21 @@ class Connection:
             if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
                 raise self._not_ours() from error
             raise StorageError(
-                f"{self.path}: {error}. Check the free space, the right to write there, "
-                "and that no other program holds the file."
+                msg(
+                    "{0}: {1}. Check the free space, the right to write there, and that no other "
+                    "program holds the file.",
+                    self.path,
+                    error,
+                )
             ) from error
 
     def _not_ours(self) -> BadInput:
         return BadInput(
-            f"{self.path}: this is not a jackguard database, and was left untouched. "
-            "Give --db another name."
+            msg(
+                "{0}: this is not a jackguard database, and was left untouched. Give --db another "
+                "name.",
+                self.path,
+            )
         )
 
     def _prepare(self, create: bool) -> None:
@@ -189,7 +216,12 @@ class Connection:
             raise self._not_ours()
         if version > len(schema.STEPS):
             raise BadInput(
-                f"{self.path}: the database has version {version}, newer than this jackguard "
-                f"knows ({len(schema.STEPS)}), and was left untouched. Update jackguard."
+                msg(
+                    "{0}: the database has version {1}, newer than this jackguard knows ({2}), "
+                    "and was left untouched. Update jackguard.",
+                    self.path,
+                    version,
+                    len(schema.STEPS),
+                )
             )
         return int(version)

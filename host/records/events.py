@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
 from typing import Any
 
+from jackguard.host.language import msg
 from jackguard.host.link.events import describe, subject_of
 from jackguard.host.records.connection import Connection
 from jackguard.host.records.placing import Boot, start_bounds, when_text
@@ -59,7 +60,7 @@ class StoredEvent:
     @property
     def remedy(self) -> str:
         subject = subject_of(self.event.code, self.event.subject)
-        return subject.remedy if subject else ""
+        return msg(subject.remedy) if subject else ""
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,12 @@ class LostEvents:
 
     @property
     def text(self) -> str:
-        return (
-            f"events {self.first} to {self.last} are lost: the board's log had overrun, "
-            f"or is damaged there. It keeps the last {eventlog.CAPACITY}; log it more often."
+        return msg(
+            "events {0} to {1} are lost: the board's log had overrun, or is damaged there. It "
+            "keeps the last {2}; log it more often.",
+            self.first,
+            self.last,
+            eventlog.CAPACITY,
         )
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from jackguard.host.errors import BadInput, JackguardError, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.backup import Backup, Knowledge, lacks, merged, restore
 from jackguard.host.link.client import Client
 from jackguard.host.plan.image import pack, unpack
@@ -94,21 +95,29 @@ def replace_board(
         known, last = recorded_knowledge(db, axis), db.counters.latest(axis.id)
         if known is None or last is None:
             raise BadInput(
-                f"no board of {axis.label} was ever logged in {db.path}. Push its axis file, "
-                "then run `jackguard wear send`."
+                msg(
+                    "no board of {0} was ever logged in {1}. Push its axis file, then run "
+                    "`jackguard wear send`.",
+                    axis.label,
+                    db.path,
+                )
             )
         image, notes = _configuration(client, db, axis)
         status = db.axes.last_status(last.serial) or {}
         backup = Backup(unpack(image).name, last.time_s, image, known, bool(status.get("code_set")))
         lines = restore(client, backup, force=force)
     notes.append(
-        f"The record is as of {local_text(last.time_s)}. If the axis has worked since, measure "
-        "the nut."
+        msg(
+            "The record is as of {0}. If the axis has worked since, measure the nut.",
+            local_text(last.time_s),
+        )
     )
     if last.marks is None or "gap_extra_um" not in last.marks:
         notes.append(
-            "The record does not say if a limit switch or the brake had failed its test: "
-            "run `jackguard home --check`."
+            msg(
+                "The record does not say if a limit switch or the brake had failed its test: run "
+                "`jackguard home --check`."
+            )
         )
     return [*lines[:-1], *notes, lines[-1]]
 
@@ -123,16 +132,22 @@ def _configuration(client: Client, db: Database, axis: AxisRecord) -> tuple[byte
     text, named = db.axes.file_text(axis.id), db.axes.parameters(axis.id)
     try:
         if not text:
-            raise Refused("it has no axis file")
-        compiled = unpack(compile_axis(parse_axis(text, "the stored axis file", Path.cwd())))
+            raise Refused(msg("it has no axis file"))
+        compiled = unpack(compile_axis(parse_axis(text, msg("the stored axis file"), Path.cwd())))
     except JackguardError as error:
         if image := client.pull():
-            return image, ["The record's parameters could not be used, so the board's own stay."]
+            return image, [
+                msg("The record's parameters could not be used, so the board's own stay.")
+            ]
         raise Refused(
-            f"the record cannot give the parameters of {axis.label}: {error}\n"
-            "Run `jackguard config push` with the axis file, then this command again."
+            msg(
+                "the record cannot give the parameters of {0}: {1}\nRun `jackguard config push` "
+                "with the axis file, then this command again.",
+                axis.label,
+                error,
+            )
         ) from None
     if named:
         stored = [named.get(entry.name, entry.default) for entry in params.PARAMETERS]
         compiled = replace(compiled, params=stored)
-    return pack(compiled), ["The drive profile was compiled anew from the stored axis file."]
+    return pack(compiled), [msg("The drive profile was compiled anew from the stored axis file.")]

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer
+from jackguard.host.language import msg
 from jackguard.host.link.client import PATIENCE_S, Client
 from jackguard.host.link.line import LineSettings
 from jackguard.host.link.ports import open_port
@@ -43,7 +44,7 @@ class AxisState:
     """None without contact: an old value never passes for a new one."""
     counters: dict[str, int] | None = None
     seen_s: float | None = None
-    problem: str | None = "not yet reached"
+    problem: str | None = msg("not yet reached")
 
     @property
     def in_contact(self) -> bool:
@@ -92,7 +93,7 @@ class Logger:
         """
         port, borrower = self._ports[target.port], object()
         if port.transport is None:
-            raise NoAnswer(f"{target.port} is not open. Check the cable.")
+            raise NoAnswer(msg("{0} is not open. Check the cable.", target.port))
         port.borrowers.add(borrower)
         try:
             yield port.transport
@@ -156,13 +157,13 @@ class _Port(threading.Thread):
         # Even a thread that hangs on its port or its disk must not leave old values standing.
         allowed_s = 2 * self._logger.interval_s + 3 + len(self._states) * 0.5
         if state.in_contact and time.monotonic() - self._answered[target] > allowed_s:
-            return replace(state, snapshot=None, counters=None, problem="no answer in time")
+            return replace(state, snapshot=None, counters=None, problem=msg("no answer in time"))
         return state
 
     def catch_up(self, target: Target) -> AxisState:
         with self._polling:
             if self._db is None:
-                raise NoAnswer("logging has stopped.")
+                raise NoAnswer(msg("logging has stopped."))
             if self._poll(self._db, target, patience_s=PATIENCE_S) is None:
                 raise NoAnswer(str(self._states[target].problem))
             return self._states[target]
@@ -190,7 +191,7 @@ class _Port(threading.Thread):
             self.failure = error
             self._logger.stopping.set()
             for target in self._states:
-                self._lose(target, f"logging has stopped: {error}")
+                self._lose(target, msg("logging has stopped: {0}", error))
         finally:
             if self.transport:
                 with suppress(JackguardError):

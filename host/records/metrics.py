@@ -9,6 +9,7 @@ from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamil
 from prometheus_client.registry import Collector
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.records.logger import AxisState
 from jackguard.shared import codes, faults
 
@@ -110,14 +111,19 @@ def serve_metrics(address: str, collector: Collector) -> Iterator[str]:
         if port is None:
             raise ValueError("no port")
     except ValueError as error:
-        raise BadInput(f"--metrics takes PORT or HOST:PORT, not {address!r}.") from error
+        raise BadInput(msg("--metrics takes PORT or HOST:PORT, not {0!r}.", address)) from error
     registry = CollectorRegistry()
     registry.register(collector)
     try:
         server, thread = start_http_server(port, host, registry)
     except OSError as error:
         raise BadInput(
-            f"cannot serve metrics at {host}:{port}: {error.strerror}. Choose another port."
+            msg(
+                "cannot serve metrics at {0}:{1}: {2}. Choose another port.",
+                host,
+                port,
+                error.strerror,
+            )
         ) from error
     try:
         yield f"http://{f'[{host}]' if ':' in host else host}:{server.server_port}/metrics"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
 from jackguard.shared import codes, faults
@@ -31,7 +32,7 @@ def _from_file(text: str | None) -> tuple[int, dict[str, str]]:
     from jackguard.host.tomlfile import parse_toml, validate
 
     try:
-        axis = parse_axis(text or "", "the stored axis file")
+        axis = parse_axis(text or "", msg("the stored axis file"))
     except BadInput:  # it may name a catalogue file that is not here
         try:
             given = validate(ServiceSettings, parse_toml(text or "", "").get("service", {}), "")
@@ -46,8 +47,8 @@ def _brake_gap(db: Database, axis_id: int, days: int, today: datetime.date) -> N
     done_s = [each.time_s for each in db.upkeep.services(axis_id) if each.action == BRAKE_GAP]
     since_s = max(done_s, default=db.counters.first_s(axis_id) or 0)
     date = datetime.date.fromtimestamp(since_s) + datetime.timedelta(days)
-    text = f"every {days} days, next on {date}"
-    return Notice(BRAKE_GAP, "check the brake's air gap", date < today, text)
+    text = msg("every {0} days, next on {1}", days, date)
+    return Notice(BRAKE_GAP, msg("check the brake's air gap"), date < today, text)
 
 
 def notices(db: Database, axis: AxisRecord, now_s: float) -> list[Notice]:
@@ -69,20 +70,22 @@ def notices(db: Database, axis: AxisRecord, now_s: float) -> list[Notice]:
         if interval_s:
             run_s = counters["running_s"] - counters[f"serviced_running_s_{n}"]
             due |= run_s >= interval_s
-            parts.append(f"{run_s / 3600:.1f} of {interval_s / 3600:g} running hours")
+            parts.append(msg("{0:.1f} of {1:g} running hours", run_s / 3600, interval_s / 3600))
         if days and (minutes := counters[f"serviced_clock_min_{n}"]):
             done = datetime.date.fromtimestamp(codes.CLOCK_EPOCH_UNIX_S + 60 * minutes)
             date = done + datetime.timedelta(days)
             due |= date < today
-            parts.append(f"every {days} days, next on {date}")
+            parts.append(msg("every {0} days, next on {1}", days, date))
         elif days:
-            parts.append(f"every {days} days, but the board's clock is not set")
+            parts.append(msg("every {0} days, but the board's clock is not set", days))
         if parts or due:
-            found.append(Notice(service.name, service.meaning, due, "; ".join(parts)))
+            found.append(Notice(service.name, msg(service.meaning), due, msg("; ").join(parts)))
     days, figures = _from_file(db.axes.file_text(axis.id))
     if days and parameters["brake_open_ms"]:
         found.append(_brake_gap(db, axis.id, days, today))
     return [
-        replace(each, text=f"{each.text}; {figures[each.name]}") if each.name in figures else each
+        replace(each, text=msg("{0}; {1}", each.text, figures[each.name]))
+        if each.name in figures
+        else each
         for each in found
     ]

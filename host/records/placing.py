@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from jackguard.host.language import msg
+
 
 class Boot(NamedTuple):
     lasted_s: float
@@ -38,7 +40,7 @@ def local_text(time_s: float, seconds: bool = False) -> str:
 
 def when_text(earliest_s: float | None, latest_s: float) -> str:
     if earliest_s is None:
-        return f"before {local_text(latest_s)}"
+        return msg("before {0}", local_text(latest_s))
     if earliest_s == latest_s:
         return local_text(latest_s, seconds=True)
-    return f"between {local_text(earliest_s)} and {local_text(latest_s)}"
+    return msg("between {0} and {1}", local_text(earliest_s), local_text(latest_s))

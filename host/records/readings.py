@@ -10,6 +10,7 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from jackguard.host.language import msg
 from jackguard.host.records.measurement import Measurement, moment_s
 
 # A new nut's gap is half the pitch only within its makers' tolerances.
@@ -60,9 +61,11 @@ def implausible(measurement: Measurement, pitch_mm: float | None) -> str | None:
     """Why this nut cannot have that measurement. A tooth is half the pitch thick."""
     if pitch_mm is None or measurement.value_mm <= pitch_mm / 2 + GAP_TOLERANCE_MM:
         return None
-    return (
-        f"a {measurement.kind} of {measurement.value_mm:g} mm is more than half "
-        f"the pitch of {pitch_mm:g} mm; check the value and its unit"
+    return msg(
+        "a {0} of {1:g} mm is more than half the pitch of {2:g} mm; check the value and its unit",
+        msg(measurement.kind),
+        measurement.value_mm,
+        pitch_mm,
     )
 
 

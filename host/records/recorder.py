@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from itertools import islice
 
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
 from jackguard.host.link.backup import read_marks
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import Busy, CommandRefused, ModbusError
@@ -98,7 +99,7 @@ class Recorder:
         poll = Poll(contact.axis, snapshot, contact.counters, behind=behind)
         if contact.counters_stored_s == _NEVER and _has_forgotten(db, poll):
             poll.notes.append(
-                "the board has lost its wear and counters. Run `jackguard replace-board`."
+                msg("the board has lost its wear and counters. Run `jackguard replace-board`.")
             )
         self._store(db, contact, snapshot, now_s, fresh, store_counters)
         self._copy_configuration(db, contact, poll)
@@ -199,7 +200,7 @@ class Recorder:
         except (Busy, ModbusError):
             return
         except Refused as error:
-            poll.notes.append(f"its configuration was not stored: {error}")
+            poll.notes.append(msg("its configuration was not stored: {0}", error))
         poll.axis = contact.axis = db.axes.get(contact.axis.id)
         self._configured = wanted
 
@@ -208,7 +209,7 @@ class Recorder:
         if not contact.log_checked and self._log_was_wiped(db, serial, newest):
             db.events.start_again(serial)
             db.events.observe(serial, poll.counters["boots"], poll.snapshot.detail.uptime_s, now_s)
-            poll.notes.append("its event log has begun again; the old events are kept")
+            poll.notes.append(msg("its event log has begun again; the old events are kept"))
             poll.behind = True
         if not contact.log_checked:
             contact.missing = db.events.missing(serial, poll.snapshot.detail.raw["first_event"])
@@ -265,7 +266,7 @@ class Recorder:
         try:
             self._client.set_clock(datetime.fromtimestamp(now_s, UTC), correction=known)
         except (BadInput, CommandRefused) as error:
-            poll.notes.append(f"its clock was not set: {error}")
+            poll.notes.append(msg("its clock was not set: {0}", error))
             contact.clock_set_s += _CLOCK_CORRECTION_S
             return False
         return True

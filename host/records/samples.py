@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
+from jackguard.host.language import msg
 from jackguard.host.records.connection import Connection
 from jackguard.shared import registers
 
@@ -51,15 +52,15 @@ class Series:
 _WIDTHS_MS = (30_000, 600_000, 7_200_000)
 _BATCH = 50_000
 _LAST_MS = 1 << 62
-_COLUMNS = ", ".join(Sample._fields[1:])
+_COLUMNS = msg(", ").join(Sample._fields[1:])
 _SELECT = f"SELECT time_ms / 1000.0, {_COLUMNS} FROM samples"
 
 
 def _summary(width_ms: int, channels: Sequence[str]) -> str:
     """Minimum, maximum and mean of each channel, over samples (width 0) or over rollups."""
     if width_ms == 0:
-        return ", ".join(f"min({c}), max({c}), avg({c})" for c in channels)
-    return ", ".join(
+        return msg(", ").join(f"min({c}), max({c}), avg({c})" for c in channels)
+    return msg(", ").join(
         f"min({c}_min), max({c}_max), sum({c}_mean * {c}_n) / sum({c}_n)" for c in channels
     )
 
@@ -70,7 +71,7 @@ def _source(width_ms: int) -> str:
 
 
 def _rollup(finer_ms: int, width_ms: int) -> str:
-    counts = ", ".join(f"sum({c}_n)" if finer_ms else f"count({c})" for c in CHANNELS)
+    counts = msg(", ").join(f"sum({c}_n)" if finer_ms else f"count({c})" for c in CHANNELS)
     return (
         f"INSERT OR REPLACE INTO rollups SELECT axis_id, {width_ms}, "
         f"time_ms / {width_ms} * {width_ms} AS bucket, {'sum(samples)' if finer_ms else 'count(*)'}"
@@ -88,7 +89,7 @@ class Samples:
 
     def add(self, axis_id: int, samples: Iterable[Sequence[Any]]) -> None:
         """Store any number of `Sample`s, or plain tuples in that order. Known times are skipped."""
-        marks = ", ".join("?" * (len(Sample._fields) - 1))
+        marks = msg(", ").join("?" * (len(Sample._fields) - 1))
         insert = (
             f"INSERT OR IGNORE INTO samples (axis_id, time_ms, {_COLUMNS}) "
             f"VALUES ({axis_id:d}, round(? * 1000), {marks})"
@@ -117,7 +118,7 @@ class Samples:
     ) -> Series:
         """About `points` buckets at most. The first and last may reach beyond the range."""
         if unknown := set(channels) - set(CHANNELS):
-            raise ValueError(f"no such channel: {', '.join(sorted(unknown))}")
+            raise ValueError(msg("no such channel: {0}", msg(", ").join(sorted(unknown))))
         start_ms, end_ms = _ms(start_s, 0), _ms(end_s, 0) + 1
         step_ms = max(1, math.ceil((end_ms - start_ms) / max(1, points)))
         width_ms = max(width for width in (0, *_WIDTHS_MS) if width <= step_ms)

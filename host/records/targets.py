@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.link.line import LAST_UNIT
 
 
@@ -13,7 +14,7 @@ class Target(NamedTuple):
     unit: int = 1
 
     def __str__(self) -> str:
-        return f"address {self.unit} on {self.port}"
+        return msg("address {0} on {1}", self.unit, self.port)
 
 
 def parse_targets(ports: Sequence[str], units: Sequence[str] = ()) -> list[Target]:
@@ -32,7 +33,11 @@ def _units(text: str) -> list[int]:
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 1 <= first <= last <= LAST_UNIT:
             raise BadInput(
-                f"{part!r} is not a Modbus address. Give 1 to {LAST_UNIT}, or a list like 1,2,5-8."
+                msg(
+                    "{0!r} is not a Modbus address. Give 1 to {1}, or a list like 1,2,5-8.",
+                    part,
+                    LAST_UNIT,
+                )
             )
         units += range(first, last + 1)
     return units

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jackguard.host.language import msg
 from jackguard.host.link.traces import Trace
 from jackguard.host.records.measurement import moment_s
 from jackguard.host.report import plots
@@ -52,12 +53,12 @@ def trends_plot(trends: Sequence[Trend], start_s: float, end_s: float) -> Markup
             _draw_line(axes, trend, plots.BLUE)
             for limit in trend.limits:
                 _draw_limit(axes, limit)
-            basis = f" ({trend.basis})" if trend.basis else ""
-            axes.set_title(f"{trend.title}, {trend.unit}{basis}", y=1)
+            basis = msg(" ({0})", trend.basis) if trend.basis else ""
+            axes.set_title(msg("{0}, {1}{2}", trend.title, trend.unit, basis), y=1)
         column[0].set_xlim(*_dates((start_s, max(end_s, start_s + 60))))
 
-    names = ", ".join(trend.title for trend in trends)
-    return plots.svg(draw, f"Over time: {names}", 0.5 + _TREND_IN * len(trends))
+    names = msg(", ").join(trend.title for trend in trends)
+    return plots.svg(draw, msg("Over time: {0}", names), 0.5 + _TREND_IN * len(trends))
 
 
 def trace_plot(trace: Trace) -> Markup:
@@ -68,19 +69,21 @@ def trace_plot(trace: Trace) -> Markup:
             for name, values in panel.curves.items():
                 axes.plot(times_s, np.array(values, dtype=float), label=name)
             axes.axvline(0, color=plots.RED, linewidth=0.8, linestyle="--")
-            axes.set(title=panel.title, xlim=(times_s[0], times_s[-1]), xlabel="s from the trip")
+            axes.set(
+                title=panel.title, xlim=(times_s[0], times_s[-1]), xlabel=msg("s from the trip")
+            )
             if len(panel.curves) > 1:
                 axes.legend()
 
-    return plots.svg(draw, "Position, speed, frequency and torque around the trip", 1.6)
+    return plots.svg(draw, msg("Position, speed, frequency and torque around the trip"), 1.6)
 
 
 def wear_plot(outlook: Outlook, estimate: Trend | None) -> Markup:
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
-        axes.set_title("Wear, mm")
+        axes.set_title(msg("Wear, mm"))
         if estimate:
-            _draw_line(axes, estimate, plots.GREY, "the board's estimate")
+            _draw_line(axes, estimate, plots.GREY, msg("the board's estimate"))
         if points := outlook.measured:
             dates = _dates(point.time_s for point in points)
             axes.plot(dates, [p.wear_mm for p in points], "o", markersize=4, label="measured")
@@ -90,14 +93,14 @@ def wear_plot(outlook: Outlook, estimate: Trend | None) -> Markup:
         if limit_mm and (span_s := outlook.limit_span_s):
             last = outlook.measured[-1]
             start, earliest, likeliest, latest = _dates((last.time_s, *span_s))
-            label = f"{100 * outlook.forecast.confidence:.0f} % interval"
+            label = msg("{0:.0f} % interval", 100 * outlook.forecast.confidence)
             ends_mm = [last.wear_mm, limit_mm, limit_mm]
             axes.plot([start, likeliest], ends_mm[:2], "--", color=plots.BLUE, label="forecast")
             axes.fill([start, earliest, latest], ends_mm, color=plots.BLUE, alpha=0.18, label=label)
         changes = [moment_s(life.started, life.started_s) for life in outlook.lives if life.started]
         for n, date in enumerate(_dates(changes)):
-            axes.axvline(date, color=plots.GREY, linestyle=":", label=None if n else "new nut")
+            axes.axvline(date, color=plots.GREY, linestyle=":", label=None if n else msg("new nut"))
         axes.set_ylim(bottom=0)
         figure.legend(loc="outside lower center", ncols=5)
 
-    return plots.svg(draw, "Wear over time, with its limit and forecast", 2.9)
+    return plots.svg(draw, msg("Wear over time, with its limit and forecast"), 2.9)

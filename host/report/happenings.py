@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from jackguard.host.language import msg
 from jackguard.host.link.drive_fault import fault_texts
 from jackguard.host.link.events import subject_of
 from jackguard.host.link.wording import code_of
@@ -38,11 +39,11 @@ def happening(stored: StoredEvent, axis_file: str | None) -> Happening:
     about = subject_of(event.code, event.subject)
     text = stored.text.removeprefix(f"{code_of(about)}: ") if about else stored.text
     if about and (event.code, event.subject) == (codes.EVENT_FAULT, faults.DRIVE_FAULT):
-        text = f"{about.meaning}: {fault_texts(axis_file or '', [event.value])[0]}"
+        text = msg("{0}: {1}", msg(about.meaning), fault_texts(axis_file or "", [event.value])[0])
     text = sentence(text)
     if about and event.code == codes.EVENT_FAULT:
-        text = f"{code_of(about)}: {text}"
-    kind = sentence(stored.name.replace("_", " "))
+        text = msg("{0}: {1}", code_of(about), text)
+    kind = sentence(msg(stored.name.replace("_", " ")))
     return Happening(
         stored.when, _PROBLEMS.get(event.code), kind, text, stored.remedy, stored.trace_id
     )

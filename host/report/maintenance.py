@@ -6,6 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from jackguard.host.language import msg
 from jackguard.host.records import readings
 from jackguard.host.records.export import Selection
 from jackguard.host.report import concerns, drawings, page
@@ -32,7 +33,7 @@ def maintenance_report(of: Selection, now_s: float, simulated: bool = False) -> 
     traces = _traces(of)
     return page.render(
         page.TEMPLATES / "maintenance.html",
-        title=f"Maintenance report: {axis.label}",
+        title=msg("Maintenance report: {0}", axis.label),
         axis=axis,
         now_s=now_s,
         start_s=of.start_s or None,
@@ -104,7 +105,7 @@ def _bands(counters: Mapping[str, int]) -> list[tuple[str, list[tuple[str, float
     return [
         (title, [(band, counters[f"{name}_{n}"] / 3600) for n, band in enumerate(bands)])
         for title, name, bands in (
-            ("Running hours by load", "load_band_s", record.LOAD_BANDS),
-            ("Powered hours by housing temperature", "temperature_band_s", record.HEAT_BANDS),
+            (msg("Running hours by load"), "load_band_s", record.LOAD_BANDS),
+            (msg("Powered hours by housing temperature"), "temperature_band_s", record.HEAT_BANDS),
         )
     ]

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
+from jackguard.host.language import msg
 from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
@@ -27,7 +28,9 @@ class Outlook:
     def summary(self) -> str:
         forecast = self.forecast
         if self.ball_screw and forecast.date:
-            return f"The ball screw reaches its rating life about {forecast.date} (estimate)."
+            return msg(
+                "The ball screw reaches its rating life about {0} (estimate).", forecast.date
+            )
         return forecast.summary
 
     @property

@@ -10,6 +10,7 @@ from markupsafe import Markup, escape
 
 from jackguard.host import language
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.records.placing import local_text
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -32,6 +33,7 @@ def render(template: Path, **values: object) -> str:
     environment.filters["moment"] = local_text
     environment.filters["code"] = _code
     environment.filters["prose"] = lambda text: _code(language.translate(text))
+    environment.filters["sentence"] = lambda text: language.msg(text).capitalize()
     environment.filters["translate"] = language.translate
     environment.filters["figure"] = language.figure
     environment.globals.update(_=language.gettext, lang=language.current())
@@ -54,5 +56,5 @@ def save(page: str, path: Path) -> None:
         with suppress(OSError):
             draft.unlink()
         raise BadInput(
-            f"cannot write {path}: {error.strerror}. Close it, or choose another place."
+            msg("cannot write {0}: {1}. Close it, or choose another place.", path, error.strerror)
         ) from None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from jackguard.host.language import msg
 from jackguard.host.link.traces import Trace
 from jackguard.shared import signals
 
@@ -15,17 +16,19 @@ class Panel:
 
 def panels(trace: Trace) -> list[Panel]:
     points = trace.points
-    position = "Position, mm" if trace.head.homed else "Position (not homed), mm"
+    position = msg("Position, mm") if trace.head.homed else msg("Position (not homed), mm")
     found = [
         Panel(position, {"position": [p.position_mm for p in points]}),
-        Panel("Speed, mm/s", {"speed": [p.speed_mm_s for p in points]}),
+        Panel(msg("Speed, mm/s"), {"speed": [p.speed_mm_s for p in points]}),
         Panel(
-            "Frequency, Hz",
+            msg("Frequency, Hz"),
             {"command": [p.command_hz for p in points], "drive": [p.drive_hz for p in points]},
         ),
     ]
     if any(p.torque_percent is not None for p in points):
-        found.append(Panel("Torque, % of rated", {"torque": [p.torque_percent for p in points]}))
+        found.append(
+            Panel(msg("Torque, % of rated"), {"torque": [p.torque_percent for p in points]})
+        )
     return found
 
 
@@ -44,9 +47,10 @@ def signal_changes(trace: Trace, most: int = 12) -> str:
                     if name.startswith(prefix) and (old ^ new) & bit
                 ]
     shown = sorted(sorted(changes, key=lambda change: abs(change[0]))[:most])
-    return "; ".join(f"{t_s:+.2f} s {text}" for t_s, text in shown)
+    return msg("; ").join(msg("{0:+.2f} s {1}", t_s, text) for t_s, text in shown)
 
 
 def _change(name: str, prefix: str, on: bool) -> str:
-    signal = name.removeprefix(prefix).lower().replace("_", " ")
-    return f"{'input' if prefix == 'IN_' else 'output'} {signal} {'on' if on else 'off'}"
+    signal = msg(name.removeprefix(prefix).lower().replace("_", " "))
+    change = msg("input {0} {1}") if prefix == "IN_" else msg("output {0} {1}")
+    return change.format(signal, msg("on") if on else msg("off"))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from jackguard.host.language import msg
 from jackguard.host.records.database import Database
 from jackguard.host.records.samples import RESTING_SAMPLE_S, Sample, Series
 from jackguard.shared import params
@@ -10,14 +11,14 @@ from jackguard.shared import params
 # Buckets further apart than this many steps, or resting samples, had no logger between them.
 _GAP = 2.5
 _TITLES = {
-    "position_mm": ("Position", "mm"),
-    "speed_mm_s": ("Speed", "mm/s"),
-    "duty_used_percent": ("Duty", "% ED"),
-    "temperature_c": ("Housing", "°C"),
-    "nut_c": ("Nut", "°C"),
-    "load_kn": ("Load per jack", "kN"),
-    "torque_percent": ("Motor torque", "%"),
-    "wear_mm": ("Wear", "mm"),
+    "position_mm": (msg("Position"), "mm"),
+    "speed_mm_s": (msg("Speed"), "mm/s"),
+    "duty_used_percent": (msg("Duty"), "% ED"),
+    "temperature_c": (msg("Housing"), "°C"),
+    "nut_c": (msg("Nut"), "°C"),
+    "load_kn": (msg("Load per jack"), "kN"),
+    "torque_percent": (msg("Motor torque"), "%"),
+    "wear_mm": (msg("Wear"), "mm"),
 }
 MACHINE = tuple(name for name in _TITLES if name != "wear_mm")
 
@@ -104,8 +105,8 @@ def _basis(channel: str, parameters: Mapping[str, int]) -> str:
     if channel == "load_kn":
         source = parameters.get("load_source")
         if source == params.LOAD_DRIVE:
-            return "estimate at rest"
-        return "" if source == params.LOAD_CELL else "from the axis file"
+            return msg("estimate at rest")
+        return "" if source == params.LOAD_CELL else msg("from the axis file")
     return "estimate" if channel in ("nut_c", "wear_mm") else ""
 
 

@@ -9,6 +9,7 @@ from jackguard.host.axis.jack import RULE_MAKER
 from jackguard.host.drives import load_profile
 from jackguard.host.drives.eeprom import eeprom_warning
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
 from jackguard.host.limits import Limits, hour_duty_percent, limits
 from jackguard.host.plan import TravelPlan, compile_axis, image, travel_plan
 from jackguard.host.protections import TITLES, Protection, protections
@@ -55,11 +56,20 @@ class Report:
 
 
 def _parts(axis: Axis) -> str:
-    jacks = f"{axis.count} × " * (axis.count > 1) + f"{axis.jack.code} with {axis.screw.code}"
-    gear_unit = f", gear unit {axis.gear_unit.code}" if axis.gear_unit else ""
-    code = "" if axis.motor.source == "axis file" else f" {axis.motor.code}"
-    motor = f"motor{code} ({axis.motor.power_kw:.3g} kW{', brake' * axis.motor.has_brake})"
-    return f"{jacks}{gear_unit}, {motor}"
+    jacks = msg(
+        "{0}{1} with {2}",
+        msg("{0} × ", axis.count) if axis.count > 1 else "",
+        axis.jack.code,
+        axis.screw.code,
+    )
+    gear_unit = msg(", gear unit {0}", axis.gear_unit.code) if axis.gear_unit else ""
+    code = "" if axis.motor.source == "axis file" else msg(" {0}", axis.motor.code)
+    motor = (
+        msg("motor{0} ({1:.3g} kW, brake)", code, axis.motor.power_kw)
+        if axis.motor.has_brake
+        else msg("motor{0} ({1:.3g} kW)", code, axis.motor.power_kw)
+    )
+    return msg("{0}{1}, {2}", jacks, gear_unit, motor)
 
 
 def working_speed_mm_s(travel: TravelPlan) -> float:
@@ -81,7 +91,7 @@ def _credited(axis: Axis, finding: Finding) -> Finding:
         return replace(finding, source=axis.jack.cite(section))
     if axis.motor.source.startswith(RULE_MAKER):
         return finding
-    return replace(finding, source=f"{finding.source} stands in for the motor's maker")
+    return replace(finding, source=msg("{0} stands in for the motor's maker", finding.source))
 
 
 def _findings(
@@ -111,18 +121,22 @@ def check_axis(axis: Axis) -> Report:
     except Refused as error:
         refusal = str(error).removeprefix(f"{axis.source}: ").rstrip(".")
     except BadInput as error:
-        raise BadInput(f"{axis.source}: {str(error).removeprefix(f'{axis.source}: ')}") from None
+        raise BadInput(
+            msg("{0}: {1}", axis.source, str(error).removeprefix(f"{axis.source}: "))
+        ) from None
     travel = travel_plan(axis)
     figures = sizing(axis, working_speed_mm_s(travel))
     findings = list(_findings(axis, figures, travel, block))
     # After another failure, this would only repeat it in the board's terms.
     if refusal and all(finding.status != "failed" for finding in findings):
-        remedy = "Change the setting that it names"
+        remedy = msg("Change the setting that it names")
         findings.append(notice("controller", "failed", "jackguard", refusal, remedy))
     active = protections(block or ())
     for name, protection in active.items():
         if protection.state == "off":
-            message = f"{TITLES[name]}: this protection is off, because {protection.reason}"
+            message = msg(
+                "{0}: this protection is off, because {1}", TITLES[name], protection.reason
+            )
             findings.append(
                 notice(f"protection_{name}", "warning", "jackguard", message, protection.remedy)
             )

@@ -4,6 +4,7 @@ import math
 
 from jackguard.host import limits
 from jackguard.host.axis import Axis
+from jackguard.host.language import msg
 from jackguard.host.plan import thermal_plan
 from jackguard.host.sizing.heat_rules import highest_c
 
@@ -14,11 +15,15 @@ def load_at_speed_n(axis: Axis, speed_mm_s: float) -> dict[str, float]:
     idle_nm = train.motor_torque_nm(0)
     motor_nm = motor.rated_torque_nm * min(1, train.rated_speed_mm_s / speed_mm_s)
     loads = {
-        "rating and starting torque": _at_rest_n(axis),
-        "buckling at full extension": limits.buckling_load_n(axis, limits.extended_mm(axis)),
-        "the jack's rated power": limits.power_limited_load_n(axis, speed_mm_s),
-        "the motor": 1000 * max(0, motor_nm - idle_nm) / (train.motor_torque_nm(1000) - idle_nm),
-        f"heat at {_lasting_percent(axis):.3g} % ED (estimate)": _heat_limited_n(axis, speed_mm_s),
+        msg("rating and starting torque"): _at_rest_n(axis),
+        msg("buckling at full extension"): limits.buckling_load_n(axis, limits.extended_mm(axis)),
+        msg("the jack's rated power"): limits.power_limited_load_n(axis, speed_mm_s),
+        msg("the motor"): 1000
+        * max(0, motor_nm - idle_nm)
+        / (train.motor_torque_nm(1000) - idle_nm),
+        msg("heat at {0:.3g} % ED (estimate)", _lasting_percent(axis)): _heat_limited_n(
+            axis, speed_mm_s
+        ),
     }
     return {name: load_n for name, load_n in loads.items() if math.isfinite(load_n)}
 
@@ -26,7 +31,7 @@ def load_at_speed_n(axis: Axis, speed_mm_s: float) -> dict[str, float]:
 def load_at_extension_n(axis: Axis, position_mm: float) -> dict[str, float]:
     return {
         "permitted": limits.permitted_load_n(axis, position_mm),
-        "rating and starting torque": _at_rest_n(axis),
+        msg("rating and starting torque"): _at_rest_n(axis),
         "buckling": limits.buckling_load_n(axis, position_mm),
     }
 

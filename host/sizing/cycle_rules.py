@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from jackguard.host.axis import Axis
 from jackguard.host.axis.sections import CycleSection
 from jackguard.host.catalogue.gears.operation import Operation
+from jackguard.host.language import msg
 from jackguard.host.limits import hour_duty_percent, lifting_force_n, limits
 from jackguard.host.plan import TravelPlan, wear_plan
 from jackguard.host.sizing import heat_rules
@@ -121,14 +122,18 @@ def _rules(axis: Axis, move: Work) -> Iterator[tuple[str, float, int, str]]:
 
 
 def _too_long(axis: Axis, percent: float, window_s: int) -> str:
-    remedy = (
-        f"The ED window of {window_s} s allows {percent * window_s / 100:.4g} s in one move. "
-        "Split the move, or choose a faster ratio or screw"
+    remedy = msg(
+        "The ED window of {0} s allows {1:.4g} s in one move. Split the move, or choose a faster "
+        "ratio or screw",
+        window_s,
+        percent * window_s / 100,
     )
     if window_s >= _HOUR_S:
         return remedy
     key = "jack.data.duty_window_s" if axis.jack.stated.duty_window_s else "duty.window_s"
-    return f"{remedy}; or, if the maker agrees to count ED per hour, set {key} = {_HOUR_S}"
+    return msg(
+        "{0}; or, if the maker agrees to count ED per hour, set {1} = {2}", remedy, key, _HOUR_S
+    )
 
 
 def _one_move(axis: Axis, move: Work) -> Iterator[Finding]:
@@ -139,8 +144,10 @@ def _one_move(axis: Axis, move: Work) -> Iterator[Finding]:
             math.inf if percent >= 100 else window_s * percent / 100,
             "s",
             source,
-            f"The controller will refuse a whole stroke. {_too_long(axis, percent, window_s)}",
-            message=f"Time for a whole stroke, against the ED budget of {window_s} s",
+            msg(
+                "The controller will refuse a whole stroke. {0}", _too_long(axis, percent, window_s)
+            ),
+            message=msg("Time for a whole stroke, against the ED budget of {0} s", window_s),
             severity="warning",
         )
 
@@ -160,7 +167,9 @@ def _duty(axis: Axis, cycle: CycleSection, move: Work) -> Iterator[Finding]:
             return _counted_percent(move.move_s, 2 * cycles_per_hour, window_s)
 
         most = _most_cycles(lambda cycles: counted(cycles) <= percent, cycle.cycles_per_hour)
-        fewer = f"Plan at most {most:g} cycles an hour, or choose a faster ratio or a ball screw"
+        fewer = msg(
+            "Plan at most {0:g} cycles an hour, or choose a faster ratio or a ball screw", most
+        )
         return at_most(
             f"cycle_duty{ending}",
             counted(cycle.cycles_per_hour),
@@ -168,7 +177,9 @@ def _duty(axis: Axis, cycle: CycleSection, move: Work) -> Iterator[Finding]:
             "%",
             source,
             fewer if most else _too_long(axis, percent, window_s),
-            message=f"ED of the cycle in its worst {window_s} s ({move.move_s:.1f} s a move)",
+            message=msg(
+                "ED of the cycle in its worst {0} s ({1:.1f} s a move)", window_s, move.move_s
+            ),
         )
 
     return (finding(*rule) for rule in _rules(axis, move))
@@ -182,8 +193,11 @@ def _starts_and_travel(axis: Axis, cycle: CycleSection, move: Work) -> Iterator[
         axis.file.duty.starts_per_hour,
         "1/h",
         "duty.starts_per_hour",
-        f"Plan fewer cycles, or raise that setting to {starts} if motor and brake are rated for it",
-        message="Starts of the cycle, as the controller counts them",
+        msg(
+            "Plan fewer cycles, or raise that setting to {0} if motor and brake are rated for it",
+            starts,
+        ),
+        message=msg("Starts of the cycle, as the controller counts them"),
     )
     if cycle.travel_mm:
         yield at_most(
@@ -192,26 +206,26 @@ def _starts_and_travel(axis: Axis, cycle: CycleSection, move: Work) -> Iterator[
             move.usable_mm,
             "mm",
             "Nozag 7.7.1",
-            f"Lengthen jack.stroke_mm by {math.ceil(cycle.travel_mm - move.usable_mm)} mm",
-            message="Travel of the cycle, against the distance between the soft limits",
+            msg("Lengthen jack.stroke_mm by {0} mm", math.ceil(cycle.travel_mm - move.usable_mm)),
+            message=msg("Travel of the cycle, against the distance between the soft limits"),
         )
 
 
 def _slow_running(axis: Axis, cycle: CycleSection | None, move: Work) -> Finding:
-    slow_s, message = move.move_s, "Time below 25 Hz in one move"
+    slow_s, message = move.move_s, msg("Time below 25 Hz in one move")
     if cycle:
         moves = 2 * cycle.cycles_per_hour
         left_s = move.move_s - (_HOUR_S / moves - move.move_s) / duty.SLOW_RECOVERY
         if left_s > 0:
             slow_s += left_s * moves * cycle.hours_per_day
-            message = "Time below 25 Hz in a working day, less what the pauses take off"
+            message = msg("Time below 25 Hz in a working day, less what the pauses take off")
     return at_most(
         "cycle_low_speed" if cycle else "stroke_low_speed",
         slow_s,
         axis.file.motor.low_speed_s,
         "s",
         "motor.low_speed_s",
-        "Fit a forced fan (motor.forced_fan), or choose a slower ratio or more poles",
+        msg("Fit a forced fan (motor.forced_fan), or choose a slower ratio or more poles"),
         message=message,
         severity="failed" if cycle else "warning",
     )
@@ -220,15 +234,17 @@ def _slow_running(axis: Axis, cycle: CycleSection | None, move: Work) -> Finding
 def _life(axis: Axis, cycle: CycleSection, move: Work) -> Finding:
     cycles = 1000 * wear_plan(axis).life_m(max(1.0, lifting_force_n(axis))) / (2 * move.travel_mm)
     ball = axis.screw.ball
-    what = "Rating life of the ball screw" if ball else "Expected life of the nut"
+    what = msg("Rating life of the ball screw") if ball else msg("Expected life of the nut")
     return at_least(
         "nut_life",
         cycles / (cycle.cycles_per_hour * cycle.hours_per_day * cycle.days_per_year),
         cycle.life_years,
         "years",
         "Nozag 2.4" if ball else axis.jack.cite("7.8.2", "wear_limit_percent"),
-        "Choose a larger size" + ("" if ball else " or a ball screw, or plan the nut change"),
-        message=f"{what} ({float(f'{cycles:.2g}'):,.0f} cycles)",
+        msg("Choose a larger size")
+        if ball
+        else msg("Choose a larger size or a ball screw, or plan the nut change"),
+        message=msg("{0} ({1:,.0f} cycles)", what, float(f"{cycles:.2g}")),
         severity="warning",
         estimate=not ball,
     )

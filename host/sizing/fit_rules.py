@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from jackguard.host.axis import Axis
 from jackguard.host.catalogue.gears.entries import BRAKE
+from jackguard.host.language import msg
 from jackguard.host.sizing.findings import Finding, Status, notice
 
 _SAME_MOTOR_SHARE = 0.06  # nameplates of one power and number of poles differ by less
@@ -14,11 +15,14 @@ def findings(axis: Axis) -> Iterator[Finding]:
     if unit and unit.geared_motor:
         yield _geared_motor(axis)
     elif unit and unit.entry and axis.file.gear_unit and not axis.file.gear_unit.free_input:
-        otherwise = "order the unit with an input shaft (gear_unit.free_input)"
+        otherwise = msg("order the unit with an input shaft (gear_unit.free_input)")
         frames = unit.entry.motor_frames
         yield from _frame(axis, "gear_unit", unit.code, frames, "failed", unit.source, otherwise)
     elif not unit and not line.bevel_gears and line.ratio == 1:
-        part, otherwise = f"The motor adapter of {jack.size}", "mount it on feet, with a coupling"
+        part, otherwise = (
+            msg("The motor adapter of {0}", jack.size),
+            msg("mount it on feet, with a coupling"),
+        )
         frames = jack.motor_frames
         yield from _frame(axis, "adapter", part, frames, "warning", "Nozag 5.2", otherwise)
     if axis.file.motor.brake_model:
@@ -37,10 +41,12 @@ def _frame(
     if not frames:
         return
     frame = axis.motor.frame
-    message = f"{part} takes motor frame {', '.join(map(str, frames))}"
-    message += f"; the motor's is {frame}" if frame else "; compare that with the motor's"
+    message = msg("{0} takes motor frame {1}", part, msg(", ").join(map(str, frames)))
+    message += (
+        msg("; the motor's is {0}", frame) if frame else msg("; compare that with the motor's")
+    )
     status: Status = "ok" if frame is None or frame in frames else severity
-    remedy = f"Choose a motor of such a frame or another size, or {otherwise}"
+    remedy = msg("Choose a motor of such a frame or another size, or {0}", otherwise)
     yield notice(f"motor_fits_{name}", status, source, message, remedy)
 
 
@@ -51,11 +57,16 @@ def _geared_motor(axis: Axis) -> Finding:
     rpm = listed.output_rpm * unit.ratio
     shares = (motor.power_kw / listed.power_kw, motor.rated_rpm / rpm)
     same = all(abs(share - 1) <= _SAME_MOTOR_SHARE for share in shares)
-    message = (
-        f"{listed.code} comes with a motor of {listed.power_kw:g} kW and about {rpm:.0f} rpm; "
-        f"[motor] has {motor.power_kw:g} kW and {motor.rated_rpm:g} rpm"
+    message = msg(
+        "{0} comes with a motor of {1:g} kW and about {2:.0f} rpm; [motor] has {3:g} kW and {4:g} "
+        "rpm",
+        listed.code,
+        listed.power_kw,
+        rpm,
+        motor.power_kw,
+        motor.rated_rpm,
     )
-    remedy = f'Give its nameplate in [motor], or name the gear unit alone, "{unit.code}"'
+    remedy = msg('Give its nameplate in [motor], or name the gear unit alone, "{0}"', unit.code)
     return notice("geared_motor", "ok" if same else "failed", listed.source, message, remedy)
 
 
@@ -68,6 +79,10 @@ def _brake(axis: Axis, code: str) -> Iterator[Finding]:
     wanted = f"{jack.size}-{ratio}" if ratio else jack.code
     listed = [each.code for each in axis.catalogue.entries(BRAKE) if wanted in each.fits]
     fits = wanted in brake.fits
-    message = f"Brake {brake.code} is {'' if fits else 'not '}made for {jack.code}"
-    remedy = f"Choose {' or '.join(listed)}" if listed else "Choose a brake motor"
+    message = (
+        msg("Brake {0} is made for {1}", brake.code, jack.code)
+        if fits
+        else msg("Brake {0} is not made for {1}", brake.code, jack.code)
+    )
+    remedy = msg("Choose {0}", msg(" or ").join(listed)) if listed else msg("Choose a brake motor")
     yield notice("brake_fits", "ok" if fits else "failed", brake.source, message, remedy)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from jackguard.host.axis import Axis
 from jackguard.host.axis.jack import RULE_MAKER
+from jackguard.host.language import msg
 from jackguard.host.limits import lifting_force_n
 from jackguard.host.plan import Node, thermal_plan
 from jackguard.host.sizing.findings import Finding, at_least, at_most
@@ -13,7 +14,7 @@ from jackguard.host.sizing.findings import Finding, at_least, at_most
 _BELLOWS_C = (-20, 80)  # Nozag 2.5
 _CELL_NOISE = 0.005  # of its range; the board plans a move with one reading
 _ROUNDING_MM = 1.2  # the board plans in whole millimetres, from where the last move stopped
-_OPTION = "order high-temperature grease and seals (jack.high_temperature)"
+_OPTION = msg("order high-temperature grease and seals (jack.high_temperature)")
 
 
 def peak_c(axis: Axis, node: Node, travel_mm: float, move_s: float) -> float:
@@ -53,7 +54,11 @@ def highest_c(axis: Axis, node: Node) -> float:
 
 def findings(axis: Axis, travel_mm: float, move_s: float) -> Iterator[Finding]:
     plan, hottest_c = thermal_plan(axis), axis.ambient_c
-    for part, node in (("housing", plan.housing), ("nut", plan.nut), ("gear unit", plan.gear)):
+    for part, node in (
+        (msg("housing"), plan.housing),
+        (msg("nut"), plan.nut),
+        (msg("gear unit"), plan.gear),
+    ):
         if node:
             peak = peak_c(axis, node, travel_mm, move_s)
             yield _part(axis, part, node, peak)
@@ -66,11 +71,17 @@ def _part(axis: Axis, part: str, node: Node, peak: float) -> Finding:
     jack, planned = axis.jack, axis.file.cycle is not None
     unit = axis.gear_unit if part == "gear unit" else None
     standard = not unit and _has_standard_grease(axis)
-    remedy = "Plan fewer cycles, or choose" if planned else "Split the move, or choose"
-    remedy += " a larger size" if unit else " a larger size or a ball screw"
-    remedy += f", or {_OPTION}" * standard
-    remedy += "" if node.calibrated else "; `jackguard calibrate` may show that it cools better"
-    when = "settled temperature at the end of a lift" if planned else "temperature after one lift"
+    remedy = msg("Plan fewer cycles, or choose") if planned else msg("Split the move, or choose")
+    remedy += msg(" a larger size") if unit else msg(" a larger size or a ball screw")
+    remedy += msg(", or {0}", _OPTION) if standard else ""
+    remedy += (
+        "" if node.calibrated else msg("; `jackguard calibrate` may show that it cools better")
+    )
+    when = (
+        msg("settled temperature at the end of a lift")
+        if planned
+        else msg("temperature after one lift")
+    )
     finding = at_most(
         f"{'cycle' if planned else 'stroke'}_temperature_{part.replace(' ', '_')}",
         peak,
@@ -78,7 +89,7 @@ def _part(axis: Axis, part: str, node: Node, peak: float) -> Finding:
         "°C",
         unit.rule.source if unit else jack.cite("7.4.2, 7.7.5", "max_housing_c"),
         remedy,
-        message=f"The {part}'s {when}",
+        message=msg("The {0}'s {1}", part, when),
         severity="failed" if planned else "warning",
         estimate=not node.calibrated,
     )
@@ -89,7 +100,7 @@ def _part(axis: Axis, part: str, node: Node, peak: float) -> Finding:
 
 def _bellows(axis: Axis, hottest_c: float, stop_c: float) -> Iterator[Finding]:
     name, source, (coldest_c, warmest_c) = "bellows_temperature", "Nozag 2.5", _BELLOWS_C
-    remedy, message = "Ask the maker for another cover", "Temperature at the bellows"
+    remedy, message = msg("Ask the maker for another cover"), msg("Temperature at the bellows")
     if axis.ambient_c < coldest_c:
         yield at_least(name, axis.ambient_c, coldest_c, "°C", source, remedy, message=message)
     elif hottest_c <= warmest_c < stop_c:
@@ -99,8 +110,8 @@ def _bellows(axis: Axis, hottest_c: float, stop_c: float) -> Iterator[Finding]:
             warmest_c,
             "°C",
             source,
-            f"{remedy}, or set jack.data.max_housing_c = {warmest_c}",
-            message="Temperature that the controller allows, against the bellows' rating",
+            msg("{0}, or set jack.data.max_housing_c = {1}", remedy, warmest_c),
+            message=msg("Temperature that the controller allows, against the bellows' rating"),
             severity="warning",
         )
     else:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from jackguard.host import limits
 from jackguard.host.axis import Axis, extension
 from jackguard.host.catalogue import fold
+from jackguard.host.language import msg
 from jackguard.host.sizing.figures import Sizing
 from jackguard.host.sizing.findings import Finding, at_least, at_most, notice
 
@@ -17,10 +18,22 @@ _MOVING_SIDE_FORCE_SHARE = 0.1
 _LEAST_GEAR_EFFICIENCY = 0.4  # below that of any NSE gear, and above any whole trapezoidal jack's
 
 _LOAD_BOUNDS = {
-    "rating": ("Nozag 2.3, 7.7.5", "the jack's rating", "Choose a larger jack, or more jacks"),
-    "ball_screw": ("Nozag 2.4", "the ball screw's static rating", "Choose a stronger ball screw"),
-    "duty_curve": ("duty.curve", "the ED curve's last point", "Extend the curve to this load"),
-    "overload": ("load.overload_kn", "the machine's own limit", "Lower load.force_kn"),
+    "rating": (
+        "Nozag 2.3, 7.7.5",
+        msg("the jack's rating"),
+        msg("Choose a larger jack, or more jacks"),
+    ),
+    "ball_screw": (
+        "Nozag 2.4",
+        msg("the ball screw's static rating"),
+        msg("Choose a stronger ball screw"),
+    ),
+    "duty_curve": (
+        "duty.curve",
+        msg("the ED curve's last point"),
+        msg("Extend the curve to this load"),
+    ),
+    "overload": ("load.overload_kn", msg("the machine's own limit"), msg("Lower load.force_kn")),
 }
 
 
@@ -45,13 +58,13 @@ def _load(axis: Axis) -> Iterator[Finding]:
         if name == "rating":
             source = axis.jack.cite("2.3, 7.7.5", "rated_kn")
             if factor < 1 and "rated_kn" in axis.jack.sources:
-                source += f"; {axis.jack.cite('7.7.5')}"
+                source += msg("; {0}", axis.jack.cite("7.7.5"))
         elif name == "ball_screw" and not axis.screw.source.startswith("Nozag"):
             source = axis.screw.source
         if name == "rating" and factor < 1:
-            against += f" × {factor:.2f} at {axis.ambient_c:g} °C"
-            remedy += ", or cool the site"
-        message = f"Load per jack, against {against}"
+            against += msg(" × {0:.2f} at {1:g} °C", factor, axis.ambient_c)
+            remedy += msg(", or cool the site")
+        message = msg("Load per jack, against {0}", against)
         force_kn = axis.file.load.force_kn
         yield at_most(f"load_{name}", force_kn, bound_kn, "kN", source, remedy, message=message)
     rated_kn = axis.jack.rated_kn * factor
@@ -61,9 +74,12 @@ def _load(axis: Axis) -> Iterator[Finding]:
             100 * axis.file.load.force_kn / rated_kn,
             100 * _RATING_USED,
             "%",
-            "our advice",
-            "Choose the next size, unless the load is certain: shocks and uneven sharing add to it",
-            message="Share of the jack's rating that the load takes",
+            msg("our advice"),
+            msg(
+                "Choose the next size, unless the load is certain: shocks and uneven sharing add "
+                "to it"
+            ),
+            message=msg("Share of the jack's rating that the load takes"),
             severity="warning",
         )
     if axis.file.load.source == "cell":
@@ -73,26 +89,28 @@ def _load(axis: Axis) -> Iterator[Finding]:
             _CELL_USED * axis.cell_range_kn,
             "kN",
             "load.cell_range_kn",
-            "Choose a larger range, so that the cell can show an overload",
-            message="Load per jack, against 90 % of the load cell's range",
+            msg("Choose a larger range, so that the cell can show an overload"),
+            message=msg("Load per jack, against 90 % of the load cell's range"),
         )
 
 
 def _ambient(axis: Axis) -> Iterator[Finding]:
     source, cold_limit_c = "Nozag 7.4.2", axis.file.site.cold_limit_c
     coldest_c, warmest_c = _NORMAL_AMBIENT_C
-    message = "Ambient temperature"
+    message = msg("Ambient temperature")
     if axis.ambient_c < cold_limit_c:
-        remedy = "Heat the jack or, with the maker's consent, lower site.cold_limit_c"
+        remedy = msg("Heat the jack or, with the maker's consent, lower site.cold_limit_c")
         yield at_least(
             "ambient", axis.ambient_c, cold_limit_c, "°C", source, remedy, message=message
         )
     elif not axis.file.jack.high_temperature:
-        remedy = "Cool the site, or order the high-temperature option (jack.high_temperature)"
+        remedy = msg("Cool the site, or order the high-temperature option (jack.high_temperature)")
         yield at_most("ambient", axis.ambient_c, warmest_c, "°C", source, remedy, message=message)
     if axis.file.jack.high_temperature or cold_limit_c < coldest_c:
-        message = f"Operation outside {coldest_c} to {warmest_c} °C is by agreement with the maker"
-        remedy = "Have the maker confirm load and ED at this temperature"
+        message = msg(
+            "Operation outside {0} to {1} °C is by agreement with the maker", coldest_c, warmest_c
+        )
+        remedy = msg("Have the maker confirm load and ED at this temperature")
         yield notice("temperature_range", "warning", source, message, remedy)
 
 
@@ -100,14 +118,16 @@ def _torque(axis: Axis, figures: Sizing) -> Iterator[Finding]:
     jack, source = axis.jack, axis.jack.cite("1.7", "max_torque_nm")
     guessed = "max_torque_nm" in jack.estimates
     if (given := axis.file.jack.data.efficiency) and given < _LEAST_GEAR_EFFICIENCY:
-        message = f"jack.data.efficiency is that of the gear alone, and {given:g} is very low"
-        remedy = "If this is the figure for the whole jack, name it overall_efficiency"
+        message = msg(
+            "jack.data.efficiency is that of the gear alone, and {0:g} is very low", given
+        )
+        remedy = msg("If this is the figure for the whole jack, name it overall_efficiency")
         yield notice("jack_efficiency", "warning", "jack.data.efficiency", message, remedy)
     most_kn = _cut_kn(limits.torque_limited_load_n(axis))
-    remedy = f"Lower the load to {most_kn:g} kN, or choose a larger jack or a smaller lead"
+    remedy = msg("Lower the load to {0:g} kN, or choose a larger jack or a smaller lead", most_kn)
     for name, torque_nm, message in (
-        ("jack_torque", figures.jack_torque_nm, "Input torque per jack"),
-        ("starting_torque", figures.starting_torque_nm, "Starting torque per jack (× 1.5)"),
+        ("jack_torque", figures.jack_torque_nm, msg("Input torque per jack")),
+        ("starting_torque", figures.starting_torque_nm, msg("Starting torque per jack (× 1.5)")),
     ):
         yield at_most(
             name,
@@ -128,8 +148,8 @@ def _torque(axis: Axis, figures: Sizing) -> Iterator[Finding]:
             jack.through_torque_nm,
             "Nm",
             jack.cite("2.4, 3.4", "through_torque_nm"),
-            "Drive from the middle or through bevel gears, and set train.jacks_in_series",
-            message=f"Starting torque through the first of {in_series} jacks in series",
+            msg("Drive from the middle or through bevel gears, and set train.jacks_in_series"),
+            message=msg("Starting torque through the first of {0} jacks in series", in_series),
             estimate="through_torque_nm" in jack.estimates,
         )
     if in_series > _MOST_IN_SERIES:
@@ -139,15 +159,15 @@ def _torque(axis: Axis, figures: Sizing) -> Iterator[Finding]:
             _MOST_IN_SERIES,
             "",
             "Nozag 1.7",
-            "Divide the chain, or have the maker confirm it",
-            message="Jacks in series",
+            msg("Divide the chain, or have the maker confirm it"),
+            message=msg("Jacks in series"),
             severity="warning",
         )
 
 
 def _length(axis: Axis) -> str:
-    default = " by default" if axis.file.load.free_length_mm is None else ""
-    return f"free length {axis.free_length_mm:g} mm{default}"
+    default = msg(" by default") if axis.file.load.free_length_mm is None else ""
+    return msg("free length {0:g} mm{1}", axis.free_length_mm, default)
 
 
 def _buckling(axis: Axis, figures: Sizing) -> Iterator[Finding]:
@@ -160,10 +180,17 @@ def _buckling(axis: Axis, figures: Sizing) -> Iterator[Finding]:
             axis.screw.core_mm,
             "mm",
             "Nozag 1.7",
-            f"Lower the load to {most_kn:g} kN, guide the screw's end, load it in tension, or "
-            "choose a thicker screw (a long-stroke or larger jack)",
-            message=f"Core diameter needed against buckling ({_length(axis)}, Euler "
-            f"case {load.euler_case}, safety {load.buckling_safety:g})",
+            msg(
+                "Lower the load to {0:g} kN, guide the screw's end, load it in tension, or choose "
+                "a thicker screw (a long-stroke or larger jack)",
+                most_kn,
+            ),
+            message=msg(
+                "Core diameter needed against buckling ({0}, Euler case {1}, safety {2:g})",
+                _length(axis),
+                load.euler_case,
+                load.buckling_safety,
+            ),
             estimate="core_mm" in axis.screw.estimates or figures.free_length_is_default,
         )
     least_mm = extension.least_free_length_mm(axis.train)
@@ -174,8 +201,8 @@ def _buckling(axis: Axis, figures: Sizing) -> Iterator[Finding]:
             least_mm,
             "mm",
             "load.free_length_mm",
-            "Unless the screw has a support on the way, measure it again at full extension",
-            message="Free screw length, against stroke, safety distance, bellows and nut",
+            msg("Unless the screw has a support on the way, measure it again at full extension"),
+            message=msg("Free screw length, against stroke, safety distance, bellows and nut"),
             severity="warning",
         )
 
@@ -186,22 +213,22 @@ def _side_forces(axis: Axis) -> Iterator[Finding]:
     if side_n := axis.file.load.side_force_n:
         # Between two columns the longer one holds; beyond the last there is no rating.
         limit_n = next((n for at_mm, n in axis.jack.side_force_n if at_mm >= length_mm), 0.0)
-        message = f"Side force on the screw at rest ({_length(axis)})"
-        message += "" if limit_n else ", for which the maker's table has no value"
-        remedy = "Take the side force with a guide"
+        message = msg("Side force on the screw at rest ({0})", _length(axis))
+        message += "" if limit_n else msg(", for which the maker's table has no value")
+        remedy = msg("Take the side force with a guide")
         yield at_most("side_force", side_n, limit_n, "N", source, remedy, message=message)
         if limit_n and not axis.file.load.side_force_at_rest:
-            message = "The maker permits side force only while the jack stands"
-            remedy += ", or set load.side_force_at_rest = true if it never acts in a move"
+            message = msg("The maker permits side force only while the jack stands")
+            remedy += msg(", or set load.side_force_at_rest = true if it never acts in a move")
             slight = side_n <= _MOVING_SIDE_FORCE_SHARE * limit_n
             yield notice(
                 "side_force_moving", "warning" if slight else "failed", source, message, remedy
             )
     if radial_n := axis.file.train.radial_force_n:
         limit_n = axis.jack.radial_force_n or 0.0
-        message = "Radial force on the input shaft"
-        message += "" if limit_n else ", for which jack.data has no radial_force_n"
-        remedy = "Give the pulley a bearing of its own, or choose a larger pulley"
+        message = msg("Radial force on the input shaft")
+        message += "" if limit_n else msg(", for which jack.data has no radial_force_n")
+        remedy = msg("Give the pulley a bearing of its own, or choose a larger pulley")
         source = axis.jack.cite("1.7", "radial_force_n")
         yield at_most("radial_force", radial_n, limit_n, "N", source, remedy, message=message)
 
@@ -209,8 +236,8 @@ def _side_forces(axis: Axis) -> Iterator[Finding]:
 def _build(axis: Axis, figures: Sizing) -> Iterator[Finding]:
     jack, ordered = axis.jack, axis.file.jack
     if jack.screws and fold(axis.screw.code) not in map(fold, jack.screws):
-        message = f"The maker does not list {axis.screw.code} for {jack.code}"
-        remedy = f"Have the maker confirm it, or choose one of {', '.join(jack.screws)}"
+        message = msg("The maker does not list {0} for {1}", axis.screw.code, jack.code)
+        remedy = msg("Have the maker confirm it, or choose one of {0}", msg(", ").join(jack.screws))
         yield notice("screw_listed", "warning", jack.source, message, remedy)
     yield at_least(
         "safety_distance",
@@ -218,19 +245,21 @@ def _build(axis: Axis, figures: Sizing) -> Iterator[Finding]:
         limits.least_safety_distance_mm(axis),
         "mm",
         "Nozag 7.7.1",
-        "Shorten the stroke, so that the mechanical stops lie further from its ends",
-        message="Safety distance at each end",
+        msg("Shorten the stroke, so that the mechanical stops lie further from its ends"),
+        message=msg("Safety distance at each end"),
     )
     source = "Nozag 3.6" if jack.rotating else "Nozag 2.6"
     for part, ordered_mm, needed_mm in (
-        ("screw", ordered.screw_length_mm, figures.screw_length_mm),
-        ("tube", ordered.tube_length_mm, figures.tube_length_mm),
+        (msg("screw"), ordered.screw_length_mm, figures.screw_length_mm),
+        (msg("tube"), ordered.tube_length_mm, figures.tube_length_mm),
     ):
         name = f"{part}_length"
         if ordered_mm and needed_mm:
-            remedy = f"Order a longer {part}, or shorten the stroke"
-            message = f"Length of the {part} as ordered"
+            remedy = msg("Order a longer {0}, or shorten the stroke", part)
+            message = msg("Length of the {0} as ordered", part)
             yield at_least(name, ordered_mm, needed_mm, "mm", source, remedy, message=message)
         elif ordered_mm:
-            message = f"There is no table of {part} lengths for this jack: {name}_mm is unchecked"
-            yield notice(name, "warning", source, message, "Check it on the maker's drawing")
+            message = msg(
+                "There is no table of {0} lengths for this jack: {1}_mm is unchecked", part, name
+            )
+            yield notice(name, "warning", source, message, msg("Check it on the maker's drawing"))

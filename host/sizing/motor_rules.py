@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from jackguard.host.axis import Axis
+from jackguard.host.language import msg
 from jackguard.host.limits import STARTING_FACTOR
 from jackguard.host.plan.overload import drive_limit_text
 from jackguard.host.sizing import parts
@@ -28,8 +29,8 @@ def _power(axis: Axis, figures: Sizing, speed_share: float) -> Iterator[Finding]
     needed_kw = motor.power_kw * figures.motor_torque_nm / motor.rated_torque_nm
     needed_kw *= max(1.0, speed_share)
     factor = axis.file.motor.safety_factor
-    remedy = f"Choose a motor of {factor * needed_kw:.2f} kW or more, or a slower ratio"
-    message = f"Motor size needed to lift ({figures.motor_torque_nm:.2f} Nm)"
+    remedy = msg("Choose a motor of {0:.2f} kW or more, or a slower ratio", factor * needed_kw)
+    message = msg("Motor size needed to lift ({0:.2f} Nm)", figures.motor_torque_nm)
     yield at_most("motor_power", needed_kw, motor.power_kw, "kW", source, remedy, message=message)
     yield at_most(
         "motor_reserve",
@@ -38,7 +39,7 @@ def _power(axis: Axis, figures: Sizing, speed_share: float) -> Iterator[Finding]
         "kW",
         source,
         remedy,
-        message=f"Motor size with the advised reserve (× {factor:g})",
+        message=msg("Motor size with the advised reserve (× {0:g})", factor),
         severity="warning",
     )
     if unit:
@@ -49,8 +50,8 @@ def _power(axis: Axis, figures: Sizing, speed_share: float) -> Iterator[Finding]
             _DRIVE_OVERLOAD * motor.rated_torque_nm,
             "Nm",
             unit.source,
-            "Choose a larger motor, or a gear unit with a lower ratio",
-            message="Torque to start the gear unit under load, against 150 % of the motor's",
+            msg("Choose a larger motor, or a gear unit with a lower ratio"),
+            message=msg("Torque to start the gear unit under load, against 150 % of the motor's"),
             severity="warning",
             estimate="starting_efficiency" in unit.estimates,
         )
@@ -62,14 +63,14 @@ def _power(axis: Axis, figures: Sizing, speed_share: float) -> Iterator[Finding]
             axis.jack.max_torque_nm,
             "Nm",
             "Nozag 7.7.3",
-            "Fit a torque limiter at each jack, or a smaller motor",
-            message="Torque on one jammed jack, with the motor on the mains",
+            msg("Fit a torque limiter at each jack, or a smaller motor"),
+            message=msg("Torque on one jammed jack, with the motor on the mains"),
             severity="warning",
             estimate=True,
         )
         return
-    message = f"Torque limit to set on the drive: {drive_limit_text(axis)}"
-    yield notice("drive_torque_limit", "ok", "our estimate", message)
+    message = msg("Torque limit to set on the drive: {0}", drive_limit_text(axis))
+    yield notice("drive_torque_limit", "ok", msg("our estimate"), message)
     safe_percent = 100 * axis.jack.max_torque_nm / (gain * motor.rated_torque_nm)
     yield at_most(
         "jam_torque",
@@ -77,20 +78,31 @@ def _power(axis: Axis, figures: Sizing, speed_share: float) -> Iterator[Finding]
         axis.jack.max_torque_nm,
         "Nm",
         "Nozag 7.7.3",
-        f"Fit a torque limiter at each jack, or limit the drive's torque to {safe_percent:.0f} % "
-        "if the load still starts with that",
-        message="Torque on one jammed jack, with the drive at 150 %",
+        msg(
+            "Fit a torque limiter at each jack, or limit the drive's torque to {0:.0f} % if the "
+            "load still starts with that",
+            safe_percent,
+        ),
+        message=msg("Torque on one jammed jack, with the drive at 150 %"),
         severity="warning",
         estimate=True,
     )
 
 
 def _brake(axis: Axis) -> Iterator[Finding]:
-    screw, motor, source = axis.screw, axis.motor, "Nozag chapter 1, 5.1"
-    holds = "locks only while nothing shakes it" if screw.self_locking else "does not self-lock"
-    message = f"{screw.code} {holds}, and {'a' if motor.has_brake else 'no'} brake is fitted"
+    screw, motor, source = axis.screw, axis.motor, msg("Nozag chapter 1, 5.1")
+    holds = (
+        msg("locks only while nothing shakes it")
+        if screw.self_locking
+        else msg("does not self-lock")
+    )
+    message = (
+        msg("{0} {1}, and a brake is fitted", screw.code, holds)
+        if motor.has_brake
+        else msg("{0} {1}, and no brake is fitted", screw.code, holds)
+    )
     if not motor.has_brake:
-        remedy = "Fit a brake motor or a spring-applied brake, and set motor.brake = true"
+        remedy = msg("Fit a brake motor or a spring-applied brake, and set motor.brake = true")
         status: Status = "failed" if screw.needs_brake else "warning"
         yield notice("self_locking", status, source, message, remedy)
         return
@@ -98,9 +110,9 @@ def _brake(axis: Axis) -> Iterator[Finding]:
     holding_nm = axis.train.holding_torque_nm(axis.load_n)
     yield from parts.brake(motor.brake_torque_nm, load_torque_nm=holding_nm)
     if "brake_torque_nm" in motor.estimates:
-        message = f"The brake's {motor.brake_torque_nm:.1f} Nm is an estimate"
-        remedy = "Give motor.brake_torque_nm from the nameplate"
-        yield notice("brake_data", "warning", "our estimate", message, remedy)
+        message = msg("The brake's {0:.1f} Nm is an estimate", motor.brake_torque_nm)
+        remedy = msg("Give motor.brake_torque_nm from the nameplate")
+        yield notice("brake_data", "warning", msg("our estimate"), message, remedy)
 
 
 def _protection(axis: Axis, speed_share: float) -> Iterator[Finding]:
@@ -112,8 +124,8 @@ def _protection(axis: Axis, speed_share: float) -> Iterator[Finding]:
             SELF_COOLED_HZ,
             "Hz",
             "Nozag 5.1",
-            "Fit a forced fan (motor.forced_fan), or choose a slower ratio or more poles",
-            message="Frequency at the permitted speed, for a motor cooled by its own fan",
+            msg("Fit a forced fan (motor.forced_fan), or choose a slower ratio or more poles"),
+            message=msg("Frequency at the permitted speed, for a motor cooled by its own fan"),
             severity="warning",
         )
     geared = axis.gear_unit.geared_motor if axis.gear_unit else None
@@ -124,11 +136,15 @@ def _protection(axis: Axis, speed_share: float) -> Iterator[Finding]:
         settings.max_ambient_c or (geared.max_ambient_c if geared else _RATED_AMBIENT_C),
         "°C",
         "motor.max_ambient_c" if settings.max_ambient_c else source,
-        "Have the motor's maker rate it for this ambient, and set motor.max_ambient_c",
-        message="Ambient temperature, against that for the motor's rated power",
+        msg("Have the motor's maker rate it for this ambient, and set motor.max_ambient_c"),
+        message=msg("Ambient temperature, against that for the motor's rated power"),
         severity="warning",
     )
     if (motor.frame or 0) >= PTC_FROM_FRAME and not settings.ptc:
-        message = f"Motors from frame {PTC_FROM_FRAME} have a thermistor, and it is not watched"
-        remedy = "Wire it to the PTC input through a thermistor relay, and set motor.ptc = true"
+        message = msg(
+            "Motors from frame {0} have a thermistor, and it is not watched", PTC_FROM_FRAME
+        )
+        remedy = msg(
+            "Wire it to the PTC input through a thermistor relay, and set motor.ptc = true"
+        )
         yield notice("motor_ptc", "warning", "Nozag 5.1", message, remedy)

@@ -5,16 +5,17 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from jackguard.host.language import msg
 from jackguard.host.protections import protection_lines
 from jackguard.host.sizing.check import Report
 from jackguard.host.sizing.findings import Finding
 from jackguard.host.sizing.upkeep import TITLES
 
-_MARKS = {"ok": "ok  ", "warning": "WARN", "failed": "FAIL"}
+_MARKS = {"ok": msg("ok  "), "warning": "WARN", "failed": "FAIL"}
 
 
 def number(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return msg("{0:.0f}", value) if abs(value) >= 1000 else msg("{0:.4g}", value)
 
 
 def _plain(value: Any) -> Any:
@@ -40,71 +41,105 @@ def limit_text(finding: Finding) -> str:
     if finding.limit is None:
         return ""
     if finding.bound is None:
-        return f"limit {number(finding.limit)}"
-    return f"at {'most' if finding.bound == 'most' else 'least'} {number(finding.limit)}"
+        return msg("limit {0}", number(finding.limit))
+    return (
+        msg("at most {0}", number(finding.limit))
+        if finding.bound == "most"
+        else msg("at least {0}", number(finding.limit))
+    )
 
 
 def finding_text(finding: Finding) -> str:
-    text = f"{_MARKS[finding.status]}  {finding.message}"
+    text = msg("{0}  {1}", _MARKS[finding.status], finding.message)
     if finding.value is not None:
-        text += f": {number(finding.value)} {finding.unit}".rstrip()
+        text += msg(": {0} {1}", number(finding.value), finding.unit).rstrip()
     if finding.limit is not None:
-        text += f", {limit_text(finding)}"
+        text += msg(", {0}", limit_text(finding))
     marked = finding.estimate and "estimate" not in finding.source
-    text += f" [{finding.source}{'; estimate' if marked else ''}]"
+    text += msg(" [{0}{1}]", finding.source, msg("; estimate") if marked else "")
     if finding.status != "ok" and finding.remedy:
-        text += f"\n      -> {finding.remedy}"
+        text += msg("\n      -> {0}", finding.remedy)
     return text
 
 
 def figure_rows(report: Report) -> list[tuple[str, str]]:
     limits, sizing, travel = report.limits, report.sizing, report.travel
     wear_mm = limits.wear_limit_mm
-    hourly = f", and {report.hour_duty_percent:g} % of any hour" if report.hour_duty_percent else ""
-    default = ", a default: measure it, and set load.free_length_mm" * sizing.free_length_is_default
+    hourly = (
+        msg(", and {0:g} % of any hour", report.hour_duty_percent)
+        if report.hour_duty_percent
+        else ""
+    )
+    default = (
+        msg(", a default: measure it, and set load.free_length_mm")
+        if sizing.free_length_is_default
+        else ""
+    )
     rows = [
-        ("Duty (ED)", f"{limits.duty_percent:.4g} % of any {limits.duty_window_s} s{hourly}"),
-        ("Highest load", f"{limits.max_load_kn:.4g} kN per jack"),
-        ("Nut wear limit", f"{wear_mm:.3g} mm" if wear_mm else "none: a ball screw has a life"),
-        ("Safety distance", f"{limits.safety_distance_mm:g} mm"),
-        ("Travel", f"{limits.travel_per_rev_mm:.4g} mm per turn of the jack's input"),
-        ("Free length", f"{sizing.free_length_mm:g} mm{default}"),
-        ("Jack torque", f"{sizing.jack_torque_nm:.2f} Nm"),
-        ("Motor power", f"{sizing.motor_power_kw:.2f} kW at {sizing.motor_power_at_rpm:g} rpm"),
+        (
+            msg("Duty (ED)"),
+            msg("{0:.4g} % of any {1} s{2}", limits.duty_percent, limits.duty_window_s, hourly),
+        ),
+        (msg("Highest load"), msg("{0:.4g} kN per jack", limits.max_load_kn)),
+        (
+            msg("Nut wear limit"),
+            msg("{0:.3g} mm", wear_mm) if wear_mm else msg("none: a ball screw has a life"),
+        ),
+        (msg("Safety distance"), msg("{0:g} mm", limits.safety_distance_mm)),
+        (msg("Travel"), msg("{0:.4g} mm per turn of the jack's input", limits.travel_per_rev_mm)),
+        (msg("Free length"), msg("{0:g} mm{1}", sizing.free_length_mm, default)),
+        (msg("Jack torque"), msg("{0:.2f} Nm", sizing.jack_torque_nm)),
+        (
+            msg("Motor power"),
+            msg("{0:.2f} kW at {1:g} rpm", sizing.motor_power_kw, sizing.motor_power_at_rpm),
+        ),
     ]
     if percent := sizing.drive_torque_limit_percent:
-        rows.append(("Torque limit", f"{percent} % of the motor's, set on the drive"))
+        rows.append((msg("Torque limit"), msg("{0} % of the motor's, set on the drive", percent)))
     if not travel.problem:
         rows += [
-            ("Permitted speed", f"{travel.speed_mm_s:.4g} mm/s"),
-            ("Limit switches", f"{travel.lower_switch_mm:.1f} and {travel.upper_switch_mm:.1f} mm"),
-            ("Soft limits", f"{travel.soft_low_mm:.1f} to {travel.soft_high_mm:.1f} mm"),
+            (msg("Permitted speed"), msg("{0:.4g} mm/s", travel.speed_mm_s)),
             (
-                "Stops within",
-                f"{round(travel.tolerance_mm, 2):.3g} mm{' (estimate)' * (not travel.count_mm)}",
+                msg("Limit switches"),
+                msg("{0:.1f} and {1:.1f} mm", travel.lower_switch_mm, travel.upper_switch_mm),
             ),
-            ("Usable travel", f"{report.usable_travel_mm:.1f} mm"),
+            (
+                msg("Soft limits"),
+                msg("{0:.1f} to {1:.1f} mm", travel.soft_low_mm, travel.soft_high_mm),
+            ),
+            (
+                msg("Stops within"),
+                msg(
+                    "{0:.3g} mm{1}",
+                    round(travel.tolerance_mm, 2),
+                    msg(" (estimate)") if not travel.count_mm else "",
+                ),
+            ),
+            (msg("Usable travel"), msg("{0:.1f} mm", report.usable_travel_mm)),
         ]
-    lengths = (("Screw length", sizing.screw_length_mm), ("Tube length", sizing.tube_length_mm))
-    rows += [(name, f"at least {mm:g} mm") for name, mm in lengths if mm]
+    lengths = (
+        (msg("Screw length"), sizing.screw_length_mm),
+        (msg("Tube length"), sizing.tube_length_mm),
+    )
+    rows += [(name, msg("at least {0:g} mm", mm)) for name, mm in lengths if mm]
     return rows + [(TITLES[name], text) for name, text in report.upkeep.items()]
 
 
 def verdict(report: Report) -> str:
     warnings = len(report.warnings)
-    warned = f"{warnings} warning{'' if warnings == 1 else 's'}"
+    warned = msg("{0} warning", warnings) if warnings == 1 else msg("{0} warnings", warnings)
     if report.ok:
-        return f"{report.name} passes, with {warned}."
-    failed = ", ".join(finding.name for finding in report.failures)
-    return f"{report.name} fails: {failed} ({warned})."
+        return msg("{0} passes, with {1}.", report.name, warned)
+    failed = msg(", ").join(finding.name for finding in report.failures)
+    return msg("{0} fails: {1} ({2}).", report.name, failed, warned)
 
 
 def report_text(report: Report) -> str:
     """Failures come last, where a terminal leaves them in view."""
     order = list(_MARKS)
     findings = sorted(report.findings, key=lambda finding: order.index(finding.status))
-    lines = [f"{report.name}: {report.parts}", ""]
-    lines += [f"  {name:<17}{text}" for name, text in figure_rows(report)]
+    lines = [msg("{0}: {1}", report.name, report.parts), ""]
+    lines += [msg("  {0:<17}{1}", name, text) for name, text in figure_rows(report)]
     if report.protections:
-        lines += ["", "Protections", *protection_lines(report.protections)]
-    return "\n".join([*lines, "", *map(finding_text, findings), "", verdict(report)])
+        lines += ["", msg("Protections"), *protection_lines(report.protections)]
+    return msg("\n").join([*lines, "", *map(finding_text, findings), "", verdict(report)])

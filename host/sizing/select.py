@@ -18,6 +18,7 @@ from jackguard.host.catalogue import Catalogue, fold
 from jackguard.host.catalogue.gears.entries import BRAKE_MOTOR, GEAR_UNIT, GearUnitEntry
 from jackguard.host.catalogue.kinds import JACK, SCREW, JackEntry, ScrewEntry
 from jackguard.host.errors import BadInput, Refused
+from jackguard.host.language import msg
 from jackguard.host.plan.stopping import mm_s_per_hz
 from jackguard.host.sizing.check import Report, check_axis
 from jackguard.host.sizing.cycle_rules import counted_starts
@@ -227,11 +228,13 @@ def _range(job: Job, catalogue: Catalogue) -> list[JackEntry]:
     whole = [jack for jack in catalogue.entries(JACK) if jack.screw]
     jacks = [jack for jack in whole if fold(jack.maker) == fold(job.maker)]
     if not jacks:
-        makers = ", ".join(dict.fromkeys(jack.maker for jack in whole))
-        raise BadInput(f'--maker: the catalogue has no jacks by "{job.maker}"; choose {makers}')
+        makers = msg(", ").join(dict.fromkeys(jack.maker for jack in whole))
+        raise BadInput(
+            msg('--maker: the catalogue has no jacks by "{0}"; choose {1}', job.maker, makers)
+        )
     jacks = [jack for jack in jacks if jack.version == job.version]
     if not jacks:
-        raise Refused(f"the catalogue has no {job.version} version by {job.maker}")
+        raise Refused(msg("the catalogue has no {0} version by {1}", job.version, job.maker))
     return jacks
 
 
@@ -270,8 +273,11 @@ def select(job: Job) -> list[Choice]:
     """The smallest choice for each kind of screw that has one, the best first."""
     if job.version == "R" and job.direction == "tension":
         raise Refused(
-            "an R version should not be in tension: its screw can break without warning (Nozag "
-            "7.4.3). Choose --version S, or turn the jack so that its screw is in compression"
+            msg(
+                "an R version should not be in tension: its screw can break without warning "
+                "(Nozag 7.4.3). Choose --version S, or turn the jack so that its screw is in "
+                "compression"
+            )
         )
     catalogue = Catalogue()
     choices: list[Choice] = []
@@ -291,16 +297,22 @@ def select(job: Job) -> list[Choice]:
 def _why_not(job: Job, rejected: list[Choice], catalogue: Catalogue) -> str:
     largest_kn = max(jack.rated_kn or 0 for jack in _range(job, catalogue))
     if job.load_kn > largest_kn:
-        return (
-            f"no catalogue jack lifts more than {largest_kn:g} kN. Share the load among more "
-            "jacks, or give a larger one by its data in an axis file"
+        return msg(
+            "no catalogue jack lifts more than {0:g} kN. Share the load among more jacks, or give "
+            "a larger one by its data in an axis file",
+            largest_kn,
         )
     if not rejected:
-        return (
-            f"no catalogue jack for {job.load_kn:g} kN makes {job.speed_mm_s:g} mm/s with its "
-            f"motor between {_LEAST_HZ} and {_MOST_HZ} Hz. Change the speed, the kind of screw "
-            "or --gear-unit"
+        return msg(
+            "no catalogue jack for {0:g} kN makes {1:g} mm/s with its motor between {2} and {3} "
+            "Hz. Change the speed, the kind of screw or --gear-unit",
+            job.load_kn,
+            job.speed_mm_s,
+            _LEAST_HZ,
+            _MOST_HZ,
         )
     closest = min(rejected, key=lambda choice: (len(_obstacles(choice.report)), -choice.rank[0]))
-    reasons = "".join(f"\n{finding_text(finding)}" for finding in _obstacles(closest.report))
-    return f"nothing in the catalogue passes. The closest is {closest.report.parts}:{reasons}"
+    reasons = "".join(msg("\n{0}", finding_text(finding)) for finding in _obstacles(closest.report))
+    return msg(
+        "nothing in the catalogue passes. The closest is {0}:{1}", closest.report.parts, reasons
+    )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from jackguard.host.axis import Axis
 from jackguard.host.axis.motor import NM_RPM_PER_KW
+from jackguard.host.language import msg
 from jackguard.host.limits import max_input_rpm, power_limited_load_n, power_limited_rpm
 from jackguard.host.plan import TravelPlan, stopping
 from jackguard.host.sizing.figures import Sizing
@@ -25,10 +26,13 @@ def findings(axis: Axis, figures: Sizing, travel: TravelPlan) -> Iterator[Findin
             travel.soft_high_mm - travel.soft_low_mm,
             _LEAST_USABLE_SHARE * axis.stroke_mm,
             "mm",
-            "our advice",
-            "Switches and stopping take the rest. Order the travel that you need plus "
-            f"{axis.stroke_mm - travel.soft_high_mm + travel.soft_low_mm:.0f} mm as the stroke",
-            message="Usable travel between the soft limits, against half the stroke",
+            msg("our advice"),
+            msg(
+                "Switches and stopping take the rest. Order the travel that you need plus {0:.0f} "
+                "mm as the stroke",
+                axis.stroke_mm - travel.soft_high_mm + travel.soft_low_mm,
+            ),
+            message=msg("Usable travel between the soft limits, against half the stroke"),
             severity="warning",
         )
 
@@ -47,19 +51,26 @@ def _power(axis: Axis, figures: Sizing, travel: TravelPlan) -> Iterator[Finding]
         rated_kw,
         "kW",
         axis.jack.cite("", "max_power_kw"),
-        f"Set motion.speed_mm_s to {most_mm_s:g} or less, lower the load to {most_kn:g} kN, or "
-        "choose a larger jack",
-        message=f"Input power per jack at {speed_mm_s:.4g} mm/s",
+        msg(
+            "Set motion.speed_mm_s to {0:g} or less, lower the load to {1:g} kN, or choose a "
+            "larger jack",
+            most_mm_s,
+            most_kn,
+        ),
+        message=msg("Input power per jack at {0:.4g} mm/s", speed_mm_s),
     )
 
 
 def _sliding(axis: Axis, figures: Sizing) -> Iterator[Finding]:
     jack, stated = axis.jack, axis.jack.stated
-    larger, slower = "Choose a larger size or a ball screw", "Lower the speed, or raise the lead"
+    larger, slower = (
+        msg("Choose a larger size or a ball screw"),
+        msg("Lower the speed, or raise the lead"),
+    )
     rows = (
         ("flank_pressure", figures.flank_pressure_n_mm2, "max_pressure_n_mm2", "N/mm²", larger),
         ("sliding_speed", figures.sliding_speed_m_min, "max_sliding_m_min", "m/min", slower),
-        ("pv_value", figures.pv, "max_pv", "N/mm² × m/min", f"{slower}. {larger}"),
+        ("pv_value", figures.pv, "max_pv", "N/mm² × m/min", msg("{0}. {1}", slower, larger)),
     )
     for name, value, key, unit, remedy in rows:
         if value is None:
@@ -67,7 +78,7 @@ def _sliding(axis: Axis, figures: Sizing) -> Iterator[Finding]:
         limit, source = getattr(stated, key) or math.inf, jack.sources.get(key, jack.source)
         sliding = name == "sliding_speed"
         if math.isinf(limit):
-            source = "Bimeccanica, for bronze nuts" if sliding else "no limit is known"
+            source = msg("Bimeccanica, for bronze nuts") if sliding else msg("no limit is known")
             limit = _ADVISED_SLIDING_M_MIN if sliding else limit
         yield at_most(
             name,
@@ -76,7 +87,7 @@ def _sliding(axis: Axis, figures: Sizing) -> Iterator[Finding]:
             unit,
             source,
             remedy,
-            message=f"The nut's {name.replace('_', ' ')}",
+            message=msg("The nut's {0}", msg(name.replace("_", " "))),
             severity="warning",
             estimate=not sliding and "nut_length_mm" in jack.estimates,
         )
@@ -87,15 +98,15 @@ def _turning(axis: Axis, figures: Sizing, wanted_mm_s: float) -> Iterator[Findin
     jack, per_rev_mm = axis.jack, axis.train.travel_per_input_rev_mm
     input_rpm = 60 * wanted_mm_s / per_rev_mm
     most_mm_s = math.floor(100 * max_input_rpm(axis) * per_rev_mm / 60) / 100
-    slower = f"Set motion.speed_mm_s to {most_mm_s:g} or less"
+    slower = msg("Set motion.speed_mm_s to {0:g} or less", most_mm_s)
     yield at_most(
         "input_speed",
         input_rpm,
         jack.max_input_rpm,
         "rpm",
         jack.cite("7.7.2", "max_input_rpm"),
-        f"{slower}, or choose a larger lead",
-        message="Speed of the jack's input",
+        msg("{0}, or choose a larger lead", slower),
+        message=msg("Speed of the jack's input"),
         estimate="max_input_rpm" in jack.estimates,
     )
     if jack.rotating:
@@ -106,8 +117,11 @@ def _turning(axis: Axis, figures: Sizing, wanted_mm_s: float) -> Iterator[Findin
             figures.critical_speed_rpm * percent / 100,
             "rpm",
             "Nozag 1.7, 7.7.2",
-            f"{slower}, give the screw an end bearing (Euler case 3), or choose a thicker screw",
-            message=f"Screw speed, against {percent:g} % of its critical speed",
+            msg(
+                "{0}, give the screw an end bearing (Euler case 3), or choose a thicker screw",
+                slower,
+            ),
+            message=msg("Screw speed, against {0:g} % of its critical speed", percent),
             # Within our own margin it is enough that the controller slows down.
             severity="failed" if screw_rpm >= figures.critical_speed_rpm else "warning",
             estimate="flank_mm" in axis.screw.estimates,
@@ -116,11 +130,13 @@ def _turning(axis: Axis, figures: Sizing, wanted_mm_s: float) -> Iterator[Findin
 
 def _stopping(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
     source, estimate = "Nozag 7.7.1", not travel.overrun_measured
-    remedy = "Fit a brake or a faster one, move the switches in, or raise jack.safety_distance_mm"
+    remedy = msg(
+        "Fit a brake or a faster one, move the switches in, or raise jack.safety_distance_mm"
+    )
     if travel.problem:
         cause, _, own_remedy = travel.problem.partition(". ")
-        own_remedy = own_remedy or "Check the keys of [limits] and [motion]"
-        yield notice("travel", "failed", source, f"No safe travel: {cause}", own_remedy)
+        own_remedy = own_remedy or msg("Check the keys of [limits] and [motion]")
+        yield notice("travel", "failed", source, msg("No safe travel: {0}", cause), own_remedy)
         return
     yield at_most(
         "overrun",
@@ -129,7 +145,7 @@ def _stopping(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
         "mm",
         source,
         remedy,
-        message="Overrun after a trip, against the room from switch to mechanical stop",
+        message=msg("Overrun after a trip, against the room from switch to mechanical stop"),
         estimate=estimate,
     )
     # Any other axis slows to creep speed ahead of each end.
@@ -140,8 +156,10 @@ def _stopping(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
             travel.overrun_room_mm,
             "mm",
             source,
-            "Move the limit switches further in, or fit buffers that take the impact",
-            message="Overrun with a failed brake, against the room from switch to mechanical stop",
+            msg("Move the limit switches further in, or fit buffers that take the impact"),
+            message=msg(
+                "Overrun with a failed brake, against the room from switch to mechanical stop"
+            ),
             severity="warning",
             estimate=True,
         )
@@ -153,11 +171,15 @@ def _stopping(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
             travel.wanted_speed_mm_s,
             "mm/s",
             source if for_overrun else "motion.speed_mm_s",
-            f"{remedy}. Or keep this speed, and set the drive's maximum frequency and "
-            f"drive.max_hz to {math.floor(travel.top_hz)} so that it cannot run away"
+            msg(
+                "{0}. Or keep this speed, and set the drive's maximum frequency and drive.max_hz "
+                "to {1} so that it cannot run away",
+                remedy,
+                math.floor(travel.top_hz),
+            )
             if for_overrun
-            else "Set motion.speed_mm_s to this, or lift that bound",
-            message=f"The permitted speed comes down, for {travel.speed_limited_by}",
+            else msg("Set motion.speed_mm_s to this, or lift that bound"),
+            message=msg("The permitted speed comes down, for {0}", travel.speed_limited_by),
             severity="warning",
             estimate=estimate and for_overrun,
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from jackguard.host.axis import Axis
 from jackguard.host.catalogue.gears.operation import Operation
+from jackguard.host.language import msg
 from jackguard.host.limits import STARTING_FACTOR
 from jackguard.host.sizing import parts, shaft_rules
 from jackguard.host.sizing.figures import Sizing, lifting_force_n
@@ -26,8 +27,10 @@ def findings(
         yield from shaft_rules.findings(axis, torque_nm)
     yield from _line(axis, figures, speed_mm_s, operation)
     if axis.count > 1 and not axis.file.encoder.rotation_pulses_per_rev:
-        message = "Nothing would notice a broken coupling between the jacks"
-        remedy = "Fit a rotation sensor to the last jack, and set encoder.rotation_pulses_per_rev"
+        message = msg("Nothing would notice a broken coupling between the jacks")
+        remedy = msg(
+            "Fit a rotation sensor to the last jack, and set encoder.rotation_pulses_per_rev"
+        )
         yield notice("rotation_sensor", "warning", axis.jack.cite("2.4"), message, remedy)
     if axis.guide_roller and (guide := axis.file.guide):
         yield from parts.guide_roller(

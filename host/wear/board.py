@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.link.backup import NUT_WORN
 from jackguard.host.link.client import Client
 from jackguard.host.records import readings
@@ -37,11 +38,13 @@ def correction(db: Database, axis: AxisRecord, now_s: float) -> Correction:
     points = readings.daily(db.upkeep.lives(axis.id)[-1].measurements, axis.nut.pitch_mm)
     counters, default_rate = db.counters.latest(axis.id), axis.nut.wear_mm_per_work_m
     if axis.nut.ball_screw:
-        raise BadInput(f"{axis.label} has a ball screw, whose rating life no measurement changes.")
+        raise BadInput(
+            msg("{0} has a ball screw, whose rating life no measurement changes.", axis.label)
+        )
     if not points:
-        raise BadInput(f"{axis.label} has no measurement of its present nut to send.")
+        raise BadInput(msg("{0} has no measurement of its present nut to send.", axis.label))
     if counters is None or not default_rate:
-        raise BadInput(f"{axis.label} has no parameters yet. Run `jackguard config push`.")
+        raise BadInput(msg("{0} has no parameters yet. Run `jackguard config push`.", axis.label))
     usage, last = Usage(db.counters.work(axis.id)), points[-1]
     in_force = counters.values["wear_rate_permille"] / 1000
     if rate := forecast_axis(db, axis, now_s).wear_mm_per_work_m:
@@ -73,24 +76,32 @@ def send_wear(
     if not confirmed:
         falls.question_board(db, axis, before, sent.wear_mm)
     client.record_wear(sent.wear_mm)
-    lines = [f"The board now holds a wear of {sent.wear_mm:.3f} mm."]
+    lines = [msg("The board now holds a wear of {0:.3f} mm.", sent.wear_mm)]
     if not sent.work_known:
         lines.append(
-            f"The travel since {sent.measured.date} was not logged, so the board's own figure "
-            "was not lowered. A fresh measurement does that."
+            msg(
+                "The travel since {0} was not logged, so the board's own figure was not lowered. "
+                "A fresh measurement does that.",
+                sent.measured.date,
+            )
         )
     elif sent.wear_mm > sent.measured.wear_mm + 0.001:
         lines.append(
-            f"That is {sent.measured.wear_mm:.3f} mm on {sent.measured.date}, "
-            "and the estimate for the travel since."
+            msg(
+                "That is {0:.3f} mm on {1}, and the estimate for the travel since.",
+                sent.measured.wear_mm,
+                sent.measured.date,
+            )
         )
     if sent.factor is not None:
         client.set_wear_rate(sent.factor)
-        lines.append(f"Its wear rate is now {sent.factor:.2f} times the default.")
+        lines.append(msg("Its wear rate is now {0:.2f} times the default.", sent.factor))
     if NUT_WORN in client.status().faults:
-        lines.append("The axis is inhibited: its nut is worn. `jackguard recover` lowers the load.")
+        lines.append(
+            msg("The axis is inhibited: its nut is worn. `jackguard recover` lowers the load.")
+        )
     elif NUT_WORN in before.faults:
-        lines.append("That has ended the inhibit for a worn nut.")
+        lines.append(msg("That has ended the inhibit for a worn nut."))
     return lines
 
 
@@ -131,8 +142,11 @@ def change_nut(
         present = db.upkeep.lives(axis.id)[-1]
         if max([present.started or day, *(m.date for m in present.measurements)]) > day:
             raise BadInput(
-                f"the record goes on after {day}, and the board's wear would be cleared. "
-                "Leave out --port, then run `jackguard wear send`."
+                msg(
+                    "the record goes on after {0}, and the board's wear would be cleared. Leave "
+                    "out --port, then run `jackguard wear send`.",
+                    day,
+                )
             )
         client.nut_changed()
     db.upkeep.add_nut_change(axis.id, day, note, time_s, time.time() if client else None)

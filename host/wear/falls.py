@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.link.backup import NUT_WORN
 from jackguard.host.link.readings import Status
 from jackguard.host.records import readings
@@ -21,8 +22,12 @@ class WearFalls(Refused):
     def __init__(self, cause: str) -> None:
         self.cause = cause
         super().__init__(
-            f"{cause}. Nothing was changed. Check the value, its unit and its decimal point. A new "
-            "nut needs `jackguard wear nut-change` first. If the value is right, give --confirm."
+            msg(
+                "{0}. Nothing was changed. Check the value, its unit and its decimal point. A new "
+                "nut needs `jackguard wear nut-change` first. If the value is right, give "
+                "--confirm.",
+                cause,
+            )
         )
 
 
@@ -60,10 +65,18 @@ def _question_record(
             last = earlier.get(point.date) or (after[n - 1] if n else None)
             if last and point.date in days and point.wear_mm < last.wear_mm - _ERROR_MM:
                 jacks = {m.jack for m in group}
-                whose = f" of jack {group[0].jack}" if len(jacks) == 1 and group[0].jack else ""
+                whose = (
+                    msg(" of jack {0}", group[0].jack) if len(jacks) == 1 and group[0].jack else ""
+                )
                 raise WearFalls(
-                    f"the wear{whose} would fall from {last.wear_mm:.3f} mm on {last.date} "
-                    f"to {point.wear_mm:.3f} mm on {point.date}"
+                    msg(
+                        "the wear{0} would fall from {1:.3f} mm on {2} to {3:.3f} mm on {4}",
+                        whose,
+                        last.wear_mm,
+                        last.date,
+                        point.wear_mm,
+                        point.date,
+                    )
                 )
 
 
@@ -83,6 +96,18 @@ def question_board(db: Database, axis: AxisRecord, status: Status, wear_mm: floa
         basis = "measured" if status.wear_measured else "estimated"
         ends = inhibited and wear_mm < (axis.nut.limit_mm or 0)
         raise WearFalls(
-            f"the board's {basis} wear would fall from {status.wear_mm:.3f} mm to {wear_mm:.3f} mm"
-            + ", which would end the inhibit" * ends
+            msg(
+                "the board's {0} wear would fall from {1:.3f} mm to {2:.3f} mm, which would end "
+                "the inhibit",
+                basis,
+                status.wear_mm,
+                wear_mm,
+            )
+            if ends
+            else msg(
+                "the board's {0} wear would fall from {1:.3f} mm to {2:.3f} mm",
+                basis,
+                status.wear_mm,
+                wear_mm,
+            )
         )

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from jackguard.host.language import msg
 from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord, Nut
 from jackguard.host.records.database import Database
@@ -51,21 +52,26 @@ class Forecast:
     @property
     def summary(self) -> str:
         if self.status == "worn":
-            return (
-                f"Change the nut now: {self.wear_mm:.2f} mm was measured on {self.date}, "
-                f"and the limit is {self.limit_mm:.2f} mm."
+            return msg(
+                "Change the nut now: {0:.2f} mm was measured on {1}, and the limit is {2:.2f} mm.",
+                self.wear_mm,
+                self.date,
+                self.limit_mm,
             )
         if self.date is None:
-            return "There is not enough data for a forecast."
-        span = f"{self.earliest} to {self.latest or 'over 100 years from now'}"
+            return msg("There is not enough data for a forecast.")
+        span = msg("{0} to {1}", self.earliest, self.latest or msg("over 100 years from now"))
         if self.status == "thin":
-            return (
-                "There is not enough data for a forecast. "
-                f"The uncalibrated estimate is {self.date} ({span})."
+            return msg(
+                "There is not enough data for a forecast. The uncalibrated estimate is {0} ({1}).",
+                self.date,
+                span,
             )
-        return (
-            f"The nut reaches its limit on {self.date} "
-            f"({100 * self.confidence:.0f} % interval: {span})."
+        return msg(
+            "The nut reaches its limit on {0} ({1:.0f} % interval: {2}).",
+            self.date,
+            100 * self.confidence,
+            span,
         )
 
 
@@ -80,7 +86,7 @@ def forecast_axis(db: Database, axis: AxisRecord, now_s: float | None = None) ->
     )
     locked = axis.status and faults.FAULTS[faults.NUT_WORN].name in axis.status["faults"]
     if locked and result.status != "worn":
-        return _noted(result, "The board has locked this nut out as worn: measure it now.")
+        return _noted(result, msg("The board has locked this nut out as worn: measure it now."))
     return result
 
 
@@ -96,7 +102,9 @@ def forecast(
     usage = Usage(work)
     random = np.random.default_rng(0)
     if nut.limit_mm is None:
-        note = "The wear limit is unknown: log the board once, or give --axis-file or --pitch-mm."
+        note = msg(
+            "The wear limit is unknown: log the board once, or give --axis-file or --pitch-mm."
+        )
         return Forecast("thin", measurements=len(life.measurements), notes=(note,))
     if nut.ball_screw:
         return _rating_life(nut, usage, board_wear_mm, now_s, random)
@@ -141,10 +149,13 @@ def _points(
         # Below both readings before it, and staying so: one mistyped value is not a new nut.
         before_mm = wear_mm[max(0, n - 2) : n].min()
         if wear_mm[n : n + 2].max() < before_mm - _FALL * limit_mm:
-            note = (
-                f"Wear fell from {wear_mm[n - 1]:.2f} to {wear_mm[n]:.2f} mm on {points[n].date}, "
-                "so only the measurements since then are used. Record the new nut with "
-                "`jackguard wear nut-change`, or take a wrong value out with `wear remove`."
+            note = msg(
+                "Wear fell from {0:.2f} to {1:.2f} mm on {2}, so only the measurements since then "
+                "are used. Record the new nut with `jackguard wear nut-change`, or take a wrong "
+                "value out with `wear remove`.",
+                wear_mm[n - 1],
+                wear_mm[n],
+                points[n].date,
             )
             return time_s[n:], wear_mm[n:], None, (note,)
     return time_s, wear_mm, started_s, ()
@@ -163,8 +174,11 @@ def _fitted(
     if len(wear_mm) < _FEWEST_MEASUREMENTS:
         return _noted(
             known,
-            f"A forecast needs measurements of this nut from {_FEWEST_MEASUREMENTS} days, "
-            f"and has {len(wear_mm)}.",
+            msg(
+                "A forecast needs measurements of this nut from {0} days, and has {1}.",
+                _FEWEST_MEASUREMENTS,
+                len(wear_mm),
+            ),
         )
     started_s = min(started_s or time_s[0], time_s[0])
     logged = sum(map(usage.covers, time_s))
@@ -177,21 +191,25 @@ def _fitted(
     if low_rate <= 0 or rate * (x[-1] - x[0]) < LEAST_GROWTH_MM:
         return _noted(
             known,
-            "The measurements do not yet show steady wear beyond run-in and measuring error. "
-            "Measure again after more travel.",
+            msg(
+                "The measurements do not yet show steady wear beyond run-in and measuring error. "
+                "Measure again after more travel."
+            ),
         )
     ends = origin + x[-1] + growth.x_to_limit
     result = replace(known, status="forecast", basis="work" if on_work else "calendar")
     if wear_mm[-1] - wear_mm[-2] > _SURGE * rate * (x[-1] - x[-2]) + LEAST_GROWTH_MM:
         result = _noted(
             result,
-            "Wear has grown much faster since the measurement before, so the date may be too "
-            "late. Check the lubrication, and measure again soon.",
+            msg(
+                "Wear has grown much faster since the measurement before, so the date may be too "
+                "late. Check the lubrication, and measure again soon."
+            ),
         )
     if on_work:
         result = replace(result, wear_mm_per_work_m=float(rate))
         return _dated(result, usage.draw_times_s(ends, random), now_s)
-    note = (
+    note = msg(
         "No travel was logged for most of these measurements, so the forecast goes by elapsed "
         "time and holds only if the axis is used as before."
     )
@@ -201,9 +219,9 @@ def _fitted(
 def _rating_life(
     nut: Nut, usage: Usage, used: float | None, now_s: float, random: np.random.Generator
 ) -> Forecast:
-    note = (
-        "A ball screw has no nut wear to measure. The date is the end of its rating life, which "
-        "9 of 10 screws outlast; it needs a week of logged travel."
+    note = msg(
+        "A ball screw has no nut wear to measure. The date is the end of its rating life, which 9 "
+        "of 10 screws outlast; it needs a week of logged travel."
     )
     result = Forecast("thin", notes=(note,))
     if used is None or not (usage.work_m_per_s and nut.wear_mm_per_work_m and nut.limit_mm):
@@ -220,9 +238,9 @@ def _dated(result: Forecast, times_s: Array, now_s: float) -> Forecast:
         for time_s in np.quantile(np.minimum(times_s, horizon_s), _QUANTILES)
     )
     if date is None:
-        note = "At this rate the limit lies more than 100 years ahead."
+        note = msg("At this rate the limit lies more than 100 years ahead.")
         return _noted(replace(result, status="thin"), note)
     result = replace(result, date=date, earliest=earliest, latest=latest)
     if date < datetime.date.fromtimestamp(now_s):
-        return _noted(result, "That date has passed: measure the nut now.")
+        return _noted(result, msg("That date has passed: measure the nut now."))
     return result

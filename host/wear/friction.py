@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jackguard.host.language import msg
 from jackguard.host.records.database import Database
 from jackguard.host.records.upkeep import ReferenceRun
 from jackguard.shared import codes, params
@@ -38,7 +39,7 @@ def check_friction(db: Database, axis_id: int) -> Friction:
     """Lifts from before the last lubrication do not count, so logging one clears the warning."""
     reference = db.upkeep.reference_run(axis_id, loaded=True)
     if reference is None or len(reference.up) < 2:
-        return Friction(None, "Friction is not watched: there is no loaded reference run.")
+        return Friction(None, msg("Friction is not watched: there is no loaded reference run."))
     greasing = {codes.SERVICES[number].name for number in _GREASING}
     greased_s = [done.time_s for done in db.upkeep.services(axis_id) if done.action in greasing]
     # Only a load cell tells load from friction: the drive's figure is made from the torque.
@@ -67,17 +68,24 @@ def check_friction(db: Database, axis_id: int) -> Friction:
     if len(ratios) < _FEWEST_SAMPLES:
         return Friction(
             None,
-            "Friction is not known: too few lifts at the reference run's speed have been logged "
-            "since that run or the last lubrication.",
+            msg(
+                "Friction is not known: too few lifts at the reference run's speed have been "
+                "logged since that run or the last lubrication."
+            ),
         )
     rise_percent = 100 * (statistics.median(ratios) - 1)
     if rise_percent < WARN_RISE_PERCENT:
         return Friction(
-            rise_percent, f"Lifting torque is {rise_percent:+.0f} % against the reference run."
+            rise_percent,
+            msg("Lifting torque is {0:+.0f} % against the reference run.", rise_percent),
         )
-    lubricate = "Lubricate" if idle else "Unless the load has grown, lubricate"
+    lubricate = msg("Lubricate") if idle else msg("Unless the load has grown, lubricate")
     return Friction(
         rise_percent,
-        f"Lifting takes {rise_percent:.0f} % more torque than in the reference run. {lubricate} "
-        "the screw, and log it with `jackguard service lubrication`.",
+        msg(
+            "Lifting takes {0:.0f} % more torque than in the reference run. {1} the screw, and "
+            "log it with `jackguard service lubrication`.",
+            rise_percent,
+            lubricate,
+        ),
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord, Nut
 from jackguard.host.records.database import Database
@@ -19,7 +20,9 @@ def learn_nut(
         return axis
     if axis.serial and axis.nut.limit_mm:
         if pitch_mm not in (None, axis.nut.pitch_mm):
-            raise BadInput(f"the board of {axis.label} has another pitch. Leave out --pitch-mm.")
+            raise BadInput(
+                msg("the board of {0} has another pitch. Leave out --pitch-mm.", axis.label)
+            )
     elif axis_file is not None:
         from jackguard.host.axis import load_axis
         from jackguard.host.plan import compile_params
@@ -32,7 +35,7 @@ def learn_nut(
         from jackguard.host.axis.settings import WearSettings
 
         if pitch_mm != pitch_mm:
-            raise BadInput("--pitch-mm must be a number.")
+            raise BadInput(msg("--pitch-mm must be a number."))
         limit_mm = round(pitch_mm * WearSettings().limit_percent / 100, 4)
         db.axes.set_nut(axis.id, Nut(pitch_mm, limit_mm))
     return db.axes.get(axis.id)
@@ -41,5 +44,5 @@ def learn_nut(
 def require_plausible(measurements: Sequence[Measurement], axis: AxisRecord) -> None:
     for measurement in measurements:
         if cause := readings.implausible(measurement, axis.nut.pitch_mm):
-            where = f"row {measurement.row}" if measurement.row else str(measurement.date)
-            raise BadInput(f"{where}: {cause}. Nothing was stored.")
+            where = msg("row {0}", measurement.row) if measurement.row else str(measurement.date)
+            raise BadInput(msg("{0}: {1}. Nothing was stored.", where, cause))

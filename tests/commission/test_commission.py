@@ -125,7 +125,7 @@ def test_progress_is_not_carried_to_another_board(done, tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [(json.dumps({"version": 2}), "newer"), ("{", "damaged"), ("[]", "damaged")],
+    [(json.dumps({"version": 3}), "newer"), ("{", "damaged"), ("[]", "damaged")],
 )
 def test_progress_that_cannot_be_read_is_refused_and_left_untouched(begin, text, cause):
     trial = begin()

@@ -29,7 +29,7 @@ def test_dialogue_and_record_are_german_and_what_is_stored_is_english(at_keyboar
 
     stored = progress_path(trial.path).read_text("utf-8")
     assert '"Backlash": "0.1 mm; the nut is to be changed at' in stored
-    german = set(language.translator_of("de").entries.values())
+    german = set(language.catalogue_of("de").values())
     assert not [text for text in german if len(text) > 15 and text in stored]
     with Database(trial.path.parent / "db") as db:
         (measurement,) = db.upkeep.measurements(db.axes.find(None).id)

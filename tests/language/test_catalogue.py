@@ -1,15 +1,16 @@
-"""The German catalogue is whole, and messages are found in it."""
+"""The German catalogue is whole, and no text for users goes past it."""
 
+import ast
 import re
 
-import polib
 import pytest
+from babel.messages.catalog import Catalog
 from jinja2 import Environment, nodes
 
 from jackguard.host import language
 from jackguard.host.axis import load_axis
-from jackguard.host.language import sources, translate
-from jackguard.host.language.update import problems, update
+from jackguard.host.cli import cli
+from jackguard.host.language import sources, translate, update
 from jackguard.host.link.errors import CommandRefused
 from jackguard.host.link.events import describe
 from jackguard.host.link.wording import explain
@@ -22,57 +23,77 @@ from support.german import english_in, text_of
 
 @pytest.mark.parametrize("code", language.TRANSLATED)
 def test_no_entry_is_missing_fuzzy_stale_or_of_other_placeholders(code):
-    catalogue = polib.pofile(str(language.FOLDER / f"{code}.po"))
-    assert problems(catalogue, sources.messages()) == [], "run `make translations`"
-    assert "model-made" in catalogue.header
+    path = language.FOLDER / f"{code}.po"
+    found = update.problems(update.read(path), sources.messages(cli))
+    assert found == [], "run `make translations`"
+    text = path.read_text("utf-8")
+    assert "model-made" in text
+    assert "\n#: " not in text, "line numbers would make each change a conflict"
 
 
 def catalogue_of(*entries):
-    catalogue = polib.POFile()
-    catalogue.extend(polib.POEntry(msgid=a, msgstr=b, flags=list(c)) for a, b, *c in entries)
+    catalogue = Catalog(locale="de")
+    for id, translation, *flags in entries:
+        catalogue.add(id, translation, flags=flags)
     return catalogue
 
 
 def test_each_kind_of_bad_entry_is_named():
     catalogue = catalogue_of(
-        ("old", "alt"), ("empty", ""), ("rough", "grob", "fuzzy"), ("at {0}", "bei {1}")
+        ("old", "alt"), ("empty", ""), ("rough", "grob", "fuzzy"), ("at {0:.1f}", "bei {0}")
     )
-    assert problems(catalogue, dict.fromkeys(["new", "empty", "rough", "at {0}"], "")) == [
-        "stale: old",
-        "missing: new",
-        "missing: empty",
-        "fuzzy: rough",
-        "placeholders differ: at {0}",
+    assert update.problems(catalogue, ["new", "empty", "rough", "at {0:.1f}"]) == [
+        "stale: 'old'",
+        "placeholders differ: 'at {0:.1f}'",
+        "missing: 'empty'",
+        "missing: 'new'",
+        "fuzzy: 'rough'",
     ]
 
 
 def test_an_update_keeps_translations_and_offers_the_old_one_for_a_reworded_message():
     catalogue = catalogue_of(("Wait.", "Warten."), ("the nut is worn", "Mutter verschlissen"))
-    wanted = dict.fromkeys(["Wait.", "the nut is worn out"], "host")
-    update(catalogue, wanted)
-    assert [entry.msgstr for entry in catalogue] == ["Warten.", "Mutter verschlissen"]
-    assert problems(catalogue, wanted) == ["fuzzy: the nut is worn out"]
+    wanted = ["Wait.", "the nut is worn out"]
+    update.update(catalogue, wanted)
+    assert [catalogue[id].string for id in wanted] == ["Warten.", "Mutter verschlissen"]
+    assert update.problems(catalogue, wanted) == ["fuzzy: 'the nut is worn out'"]
 
 
-def test_a_module_gives_whole_sentences_and_no_names():
-    source = '''
-def step(job):
-    """Not shown."""
-    job.note("Scale", f"it went {mm:.1f} mm {'up' if way else 'down'}", "drive.invert", "jam")
-'''
-    assert list(sources.python_messages(source)) == [
-        "Scale",
-        "it went {0} mm up",
-        "it went {0} mm down",
+def unmarked(source):
+    """Sentences that are raised or printed, and are not inside `msg`."""
+
+    def texts(node):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield node.value
+        is_marked = isinstance(node, ast.Call) and ast.unparse(node.func) == "msg"
+        for child in node.args[1:] if is_marked else ast.iter_child_nodes(node):
+            yield from texts(child)
+
+    shown = re.compile(r"(click\.)?echo|BadInput|Refused|NoAnswer|.*\.(tell|note|reserve)")
+    calls = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)]
+    found = [
+        text for call in calls if shown.fullmatch(ast.unparse(call.func)) for text in texts(call)
     ]
+    return [text for text in found if re.search(r"[A-Za-z]{2,} [a-z]{2,}", text)]
+
+
+def test_an_unmarked_sentence_is_noticed():
+    source = 'raise BadInput(msg("at {0} or so", "far away" if far else key) + f"{n} too few")'
+    assert unmarked(source) == ["far away", " too few"]
+
+
+def test_every_sentence_that_is_raised_or_printed_is_marked():
+    paths = [path for path in sources.HOST.rglob("*.py") if path.parent.name != "language"]
+    assert {
+        path.name: texts for path in paths if (texts := unmarked(path.read_text("utf-8")))
+    } == {}
 
 
 def test_no_template_has_unmarked_text():
     for path in sources.HOST.rglob("*.html"):
-        if path.name != "calculation.html":
-            parts = Environment().parse(path.read_text("utf-8")).find_all(nodes.TemplateData)
-            text = text_of(" ".join(part.data for part in parts))
-            assert set(re.findall(r"[A-Za-z]{2,}", text)) <= {"jackguard", "mm"}, path.name
+        parts = Environment().parse(path.read_text("utf-8")).find_all(nodes.TemplateData)
+        text = text_of(" ".join(part.data for part in parts))
+        assert set(re.findall(r"[A-Za-z]{2,}", text)) <= {"jackguard", "mm"}, path.name
 
 
 def test_english_is_noticed():
@@ -93,47 +114,12 @@ def test_every_fault_warning_event_and_refusal_is_german(german):
     for result in codes.RESULTS:
         if result.number != codes.RESULT_BAD_PARAMETER:
             texts += [str(CommandRefused(1, result.number, s, status)) for s in (0, 30, 300)]
-    assert english_in(translate("\n".join(texts))) == []
+    assert english_in("\n".join(map(translate, texts))) == []
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
-def test_what_a_record_quotes_of_the_sizing_check_is_german(german, path):
+def test_each_finding_of_the_sizing_check_is_german(german, path):
     check = check_axis(load_axis(path))
     texts = [check.parts, *(each.reason for each in check.protections.values())]
     texts += [text for each in check.findings for text in (each.message, each.remedy, each.source)]
-    assert english_in(translate("\n".join(texts))) == []
-
-
-@pytest.mark.parametrize(
-    ("english", "translated"),
-    [
-        ("Backlash: 1.250 mm", "Axialspiel: 1,250 mm"),
-        (
-            "Wait 300 s (5 min 0 s), or run faster.",
-            "300 s (5 min 0 s) warten oder schneller fahren.",
-        ),
-        (
-            "the load cell trips at 31.2 kN, moving up",
-            "die Kraftmessdose löst bei 31,2 kN aus, aufwärts",
-        ),
-        (
-            "the load cell trips at 9.5 kN at full extension",
-            "die Kraftmessdose löst bei 9,5 kN aus (voll ausgefahren)",
-        ),
-        (
-            "> It did not stay. Once more: Press the stop button, hold for 3 s, and let go.",
-            "> Das Signal blieb nicht stehen. Noch einmal: Taster Stopp drücken, 3 s halten und "
-            "loslassen.",
-        ),
-        (
-            "Look for a short circuit or a bridge, and check inputs.stop in the axis file.",
-            "Auf Kurzschluss oder Brücke prüfen und inputs.stop in der Achsdatei kontrollieren.",
-        ),
-        ("Nut is commissioned.", "Nut ist in Betrieb genommen."),
-        ("Write load.force_kn = 8.5 to up.toml?", "load.force_kn = 8.5 in up.toml eintragen?"),
-        ("rp2040 aa01, firmware 0.2.0", "rp2040 aa01, Firmware 0.2.0"),
-        ("load: an unknown sentence, up to now", "load: an unknown sentence, up to now"),
-    ],
-)
-def test_figures_get_a_comma_and_names_keys_and_unknown_text_stay(german, english, translated):
-    assert translate(english) == translated
+    assert english_in("\n".join(map(translate, texts))) == []

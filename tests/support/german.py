@@ -14,7 +14,7 @@ _COMMON = "the is are and of to with for not no it its at on by from or has have
 
 @cache
 def _english_words():
-    entries = language.translator_of("de").entries
+    entries = language.catalogue_of("de")
     english, german = (
         {word.lower() for word in _WORD.findall(_NOT_PROSE.sub("", "\n".join(texts)))}
         for texts in (entries, entries.values())

@@ -7,6 +7,7 @@ from typing import Literal, Self
 from pydantic import PositiveFloat, model_validator
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.tomlfile import Section
 
 Figure = Literal[
@@ -29,9 +30,9 @@ class OutsideTable(BadInput):
     def __init__(
         self, table: str, key: str, value: float | str | None, limit: float | None = None
     ) -> None:
-        shown = f"{value:g}" if isinstance(value, int | float) else value or "unknown"
-        end = "" if limit is None else f", which ends at {limit:g}"
-        super().__init__(f"{key} = {shown} is outside {table}{end}")
+        shown = msg("{0:g}", value) if isinstance(value, int | float) else value or "unknown"
+        end = "" if limit is None else msg(", which ends at {0:g}", limit)
+        super().__init__(msg("{0} = {1} is outside {2}{3}", key, shown, table, end))
         self.key = key
         self.value = value if isinstance(value, int | float) else None
         self.limit = limit
@@ -66,13 +67,13 @@ class Factor(Section):
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
         if bool(self.values) == bool(self.rows):
-            raise ValueError("give either values or rows")
+            raise ValueError(msg("give either values or rows"))
         if bool(self.by) != bool(self.up_to):
-            raise ValueError("by and up_to go together")
+            raise ValueError(msg("by and up_to go together"))
         if any(low >= high for low, high in pairwise(self.up_to)):
-            raise ValueError("up_to must rise from column to column")
+            raise ValueError(msg("up_to must rise from column to column"))
         if any(len(row.values) != max(len(self.up_to), 1) for row in self.table):
-            raise ValueError("each row needs one value for each column of up_to")
+            raise ValueError(msg("each row needs one value for each column of up_to"))
         return self
 
     @property
@@ -87,7 +88,7 @@ class Factor(Section):
         for bound, value in zip(self.up_to, values, strict=True):
             if _meets(figure, bound):
                 return value
-        raise OutsideTable(f"the table of {self.symbol}", self.by, figure, self.up_to[-1])
+        raise OutsideTable(msg("the table of {0}", self.symbol), self.by, figure, self.up_to[-1])
 
     def _row(self, conditions: Conditions) -> Row:
         for row in self.table:
@@ -102,4 +103,4 @@ class Factor(Section):
         key = closest.unmet(conditions)[0]
         bound = next(bound for name, bound in closest.when.items() if name == key)
         limit = None if isinstance(bound, str) else bound
-        raise OutsideTable(f"the table of {self.symbol}", key, conditions.get(key), limit)
+        raise OutsideTable(msg("the table of {0}", self.symbol), key, conditions.get(key), limit)

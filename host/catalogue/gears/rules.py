@@ -10,6 +10,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 from jackguard.host.catalogue.entry import Entry
 from jackguard.host.catalogue.gears.factors import Case, Conditions, Factor, OutsideTable
 from jackguard.host.catalogue.gears.operation import Operation
+from jackguard.host.language import msg
 
 
 class OilChange(Case):
@@ -33,42 +34,46 @@ class Product:
         return prod(value for _, value in self.terms)
 
     def __str__(self) -> str:
-        return " × ".join(f"{symbol} {value:g}" for symbol, value in self.terms)
+        return msg(" × ").join(msg("{0} {1:g}", symbol, value) for symbol, value in self.terms)
 
 
 class Rule(Entry):
     mechanical: tuple[Factor, ...] = Field(
-        min_length=1, description="Factors on the torque that the machine needs"
+        min_length=1, description=msg("Factors on the torque that the machine needs")
     )
-    margin: PositiveFloat = Field(default=1, description="A constant factor on that torque")
+    margin: PositiveFloat = Field(default=1, description=msg("A constant factor on that torque"))
     thermal_method: Literal["torque", "power"] | None = Field(
         default=None,
-        description="Whether the thermal factors raise the needed torque or the thermal power",
+        description=msg("Whether the thermal factors raise the needed torque or the thermal power"),
     )
     thermal: tuple[Factor, ...] = ()
-    both: tuple[Factor, ...] = Field(default=(), description="Mechanical and thermal factors")
-    brake_motor_starts: PositiveFloat = Field(default=1, description="What each start counts as")
+    both: tuple[Factor, ...] = Field(default=(), description=msg("Mechanical and thermal factors"))
+    brake_motor_starts: PositiveFloat = Field(
+        default=1, description=msg("What each start counts as")
+    )
     speed_factors: tuple[tuple[PositiveFloat, PositiveFloat], ...] = Field(
-        default=(), description="[rpm, factor on the power] above a unit's highest rated speed"
+        default=(), description=msg("[rpm, factor on the power] above a unit's highest rated speed")
     )
     ambient_c: tuple[float, float] | None = None
     rated_ambient_c: float = Field(default=20, le=50)
     rated_oil_c: float | None = Field(default=None, ge=60, le=200)
-    new_efficiency: Factor | None = Field(default=None, description="Factor until it is run in")
+    new_efficiency: Factor | None = Field(
+        default=None, description=msg("Factor until it is run in")
+    )
     starting_efficiency: Factor | None = None
     oil: tuple[OilChange, ...] = ()
-    oil_quantity: Factor | None = Field(default=None, description="Its symbol is the unit")
+    oil_quantity: Factor | None = Field(default=None, description=msg("Its symbol is the unit"))
     lifting_shock: Literal["uniform", "moderate", "heavy"] = Field(
-        default="uniform", description="The class of load in which this maker puts lifting"
+        default="uniform", description=msg("The class of load in which this maker puts lifting")
     )
     options: tuple[Literal["oil", "position"], ...] = Field(
-        default=(), description="What the axis file may choose"
+        default=(), description=msg("What the axis file may choose")
     )
 
     @model_validator(mode="after")
     def _thermal_method_is_whole(self) -> Self:
         if bool(self.thermal) != bool(self.thermal_method):
-            raise ValueError("thermal and thermal_method go together")
+            raise ValueError(msg("thermal and thermal_method go together"))
         return self
 
     def conditions(self, operation: Operation) -> dict[str, float | str]:
@@ -97,7 +102,7 @@ class Rule(Entry):
         low, high = self.ambient_c
         if not low <= ambient_c <= high:
             limit = low if ambient_c < low else high
-            raise OutsideTable("the maker's range", "ambient_c", ambient_c, limit)
+            raise OutsideTable(msg("the maker's range"), "ambient_c", ambient_c, limit)
 
     def oil_change(self, conditions: Conditions) -> OilChange:
         return next((row for row in self.oil if not row.unmet(conditions)), OilChange())

@@ -7,6 +7,7 @@ from math import log
 from jackguard.host.catalogue.gears.entries import Geared
 from jackguard.host.catalogue.gears.factors import OutsideTable
 from jackguard.host.catalogue.gears.rules import Rule
+from jackguard.host.language import msg
 
 
 def at_speed(speeds: Sequence[float], values: Sequence[float], rpm: float) -> float:
@@ -19,7 +20,7 @@ def at_speed(speeds: Sequence[float], values: Sequence[float], rpm: float) -> fl
     for (slow, first), (fast, second) in pairwise(zip(speeds, values, strict=True)):
         if rpm <= fast:
             return float(first * (second / first) ** (log(rpm / slow) / log(fast / slow)))
-    raise OutsideTable("the rating table", "input_rpm", rpm, speeds[-1])
+    raise OutsideTable(msg("the rating table"), "input_rpm", rpm, speeds[-1])
 
 
 def rated_torque_nm(entry: Geared, rule: Rule, rpm: float) -> float:

@@ -8,6 +8,8 @@ import click
 
 from jackguard.host.commands._options import json_option
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import echo
 
 if TYPE_CHECKING:
     from jackguard.host.commands.catalogue.library import Library
@@ -54,15 +56,15 @@ def list_entries(
     if kind is None:
         counts = {each: len(library.items(each)) for each in library.kinds}
         rows = [("kind", "entries"), *((each, str(count)) for each, count in counts.items())]
-        hint = "`jackguard catalogue list KIND` lists one kind; `show CODE` shows one entry."
-        click.echo(json.dumps(counts, indent=2) if as_json else f"{table(rows)}\n\n{hint}")
+        hint = msg("`jackguard catalogue list KIND` lists one kind; `show CODE` shows one entry.")
+        echo(json.dumps(counts, indent=2) if as_json else msg("{0}\n\n{1}", table(rows), hint))
         return
-    kind, part = library.kind(kind), " ".join(text or ())
+    kind, part = library.kind(kind), msg(" ").join(text or ())
     items = library.items(kind, part)
     if as_json:
-        click.echo(json.dumps([item.as_json() for item in items], indent=2))
+        echo(json.dumps([item.as_json() for item in items], indent=2))
     else:
-        click.echo(listing(items) if items else f'No {kind} has "{part}" in its code.')
+        echo(listing(items) if items else msg('No {0} has "{1}" in its code.', kind, part))
 
 
 @command.command()
@@ -79,8 +81,6 @@ def show(words: tuple[str, ...], files: tuple[Path, ...], as_json: bool) -> None
     except BadInput:
         kind, code = None, words
     if not code:
-        raise BadInput(f"give an order code; `jackguard catalogue list {kind}` shows them")
+        raise BadInput(msg("give an order code; `jackguard catalogue list {0}` shows them", kind))
     items = library.find(" ".join(code), kind)
-    click.echo(
-        json.dumps([item.as_json() for item in items], indent=2) if as_json else sheet(items)
-    )
+    echo(json.dumps([item.as_json() for item in items], indent=2) if as_json else sheet(items))

@@ -9,6 +9,7 @@ from jackguard.host.catalogue.gears.entries import BEVEL_GEAR, GEAR_RULE, GEAR_U
 from jackguard.host.catalogue.registry import all_kinds
 from jackguard.host.drives import Profile, load_profile, profile_names
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.tomlfile import nearest
 
 DRIVE = "drive"
@@ -40,7 +41,7 @@ class Library:
             try:
                 self._catalogue.find(GEAR_RULE, entry.rule)
             except UnknownCode as error:
-                raise UnknownCode(f"{entry.code}: rule: {error}") from None
+                raise UnknownCode(msg("{0}: rule: {1}", entry.code, error)) from None
 
     def kind(self, word: str) -> str:
         """The kind that `word` names, in the singular or the plural."""
@@ -48,8 +49,12 @@ class Library:
             if fold(word).removesuffix("S") == fold(kind):
                 return kind
         raise BadInput(
-            f'unknown kind "{word[:80]}"; the nearest is {nearest(word, self.kinds)}. '
-            f"Valid: {', '.join(self.kinds)}"
+            msg(
+                'unknown kind "{0}"; the nearest is {1}. Valid: {2}',
+                word[:80],
+                nearest(word, self.kinds),
+                msg(", ").join(self.kinds),
+            )
         )
 
     def items(self, kind: str, containing: str = "") -> list[Item]:
@@ -72,9 +77,14 @@ class Library:
         near = {each.code: each for name in kinds for each in self._near(name, code)}
         close = near[nearest(code, near) or ""]
         raise UnknownCode(
-            f'unknown order code "{code[:80]}"; the nearest is the '
-            f"{close.kind.replace('_', ' ')} {close.code}. "
-            f"`jackguard catalogue list {close.kind}` shows them all"
+            msg(
+                'unknown order code "{0}"; the nearest is the {1} {2}. `jackguard catalogue list '
+                "{3}` shows them all",
+                code[:80],
+                close.kind.replace("_", " "),
+                close.code,
+                close.kind,
+            )
         )
 
     def _get(self, kind: str, code: str) -> Item | None:

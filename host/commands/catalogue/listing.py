@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from jackguard.host.catalogue import Entry
 from jackguard.host.catalogue.gears.entries import Geared, GearUnitEntry
 from jackguard.host.commands.catalogue.library import Item
+from jackguard.host.language import msg
+from jackguard.host.language.terminal import columns
 
 _COLUMNS = {
     "jack": ("rated_kn", "ratio", "efficiency", "max_torque_nm", "max_power_kw", "screw"),
@@ -38,25 +40,24 @@ def main_figures(entry: Geared) -> dict[str, float]:
 
 def _cell(value: object) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return msg("yes") if value else msg("no")
     if isinstance(value, float):
-        return f"{value:g}"
+        return msg("{0:g}", value)
     if isinstance(value, tuple):
-        return "..".join(map(_cell, value))
+        return msg("..").join(map(_cell, value))
     return "-" if value is None else str(value)
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(columns(rows))
 
 
 def listing(items: Sequence[Item]) -> str:
     kind = items[0].kind
-    columns = (*_COLUMNS[kind], *(["source"] if isinstance(items[0].data, Entry) else []))
-    rows = [[kind, *columns]]
+    keys = (*_COLUMNS[kind], *(["source"] if isinstance(items[0].data, Entry) else []))
+    rows = [[kind, *keys]]
     for item in items:
         figures = main_figures(item.data) if isinstance(item.data, Geared) else {}
-        cells = (figures[key] if key in figures else getattr(item.data, key) for key in columns)
+        cells = (figures[key] if key in figures else getattr(item.data, key) for key in keys)
         rows.append([item.code, *map(_cell, cells)])
     return table(rows)

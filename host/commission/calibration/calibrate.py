@@ -8,6 +8,7 @@ from jackguard.host.axis.edit import replace_text, with_keys
 from jackguard.host.commission.calibration.fit import ThermalFit, fit_heat_run
 from jackguard.host.commission.calibration.heatrun import heat_run
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.plan import thermal_plan
 from jackguard.host.records.samples import Sample
 from jackguard.host.text import read_text
@@ -24,9 +25,11 @@ def calibrate(
     plan = thermal_plan(axis)
     node = plan.nut if nut else plan.housing
     if node is None:
-        raise BadInput("an S version's nut lies inside the housing. Leave out --nut.")
+        raise BadInput(msg("an S version's nut lies inside the housing. Leave out --nut."))
     if nut and not readings:
-        raise BadInput("the sensor is on the housing. Give the nut's temperatures with --reading.")
+        raise BadInput(
+            msg("the sensor is on the housing. Give the nut's temperatures with --reading.")
+        )
     run = heat_run(samples, node.heat_j_per_mm, readings)
     if ambient_c is None:
         return fit_heat_run(run, axis.ambient_c)

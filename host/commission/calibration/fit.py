@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 
 from jackguard.host.commission.calibration.heatrun import HeatRun
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.wear.growth import Array
 
 LEAST_RISE_K = 10.0
@@ -38,8 +39,12 @@ def fit_heat_run(run: HeatRun, ambient_c: float, ambient_known: bool = False) ->
     span_k = float(np.ptp(run.temperature_c))
     if span_k < LEAST_RISE_K:
         raise Refused(
-            f"the temperature moved by only {span_k:.1f} K, and a fit needs {LEAST_RISE_K:g} K. "
-            "Run the axis harder or longer."
+            msg(
+                "the temperature moved by only {0:.1f} K, and a fit needs {1:g} K. Run the axis "
+                "harder or longer.",
+                span_k,
+                LEAST_RISE_K,
+            )
         )
     weight = min(1, math.sqrt(_INDEPENDENT_READINGS / len(run.time_s)))
     capacity = max(float(run.heat_j.sum()), 1.0) / span_k / 2
@@ -59,15 +64,21 @@ def fit_heat_run(run: HeatRun, ambient_c: float, ambient_known: bool = False) ->
     rms_k = float(np.sqrt(np.mean((_predict_c(run, result.x) - run.temperature_c) ** 2)))
     if rms_k > WORST_RMS_K:
         raise Refused(
-            f"the model misses the run by {rms_k:.1f} K rms. Check the sensor's seat, the load in "
-            "the axis file, and that no fan or draught changed during the run."
+            msg(
+                "the model misses the run by {0:.1f} K rms. Check the sensor's seat, the load in "
+                "the axis file, and that no fan or draught changed during the run.",
+                rms_k,
+            )
         )
     spread = np.sqrt(np.diag(np.linalg.inv(result.jac.T @ result.jac)))
     spread *= max(1, rms_k / _READING_ERROR_K)
     if max(spread[:2]) > WORST_UNCERTAINTY:
         raise Refused(
-            f"the run fixes the constants only to ±{100 * max(spread[:2]):.0f} %. Log the heating, "
-            "then go on logging while the axis cools for an hour, and give --ambient."
+            msg(
+                "the run fixes the constants only to ±{0:.0f} %. Log the heating, then go on "
+                "logging while the axis cools for an hour, and give --ambient.",
+                100 * max(spread[:2]),
+            )
         )
     capacity, cooling = np.exp(result.x[:2]).tolist()
     return ThermalFit(capacity, cooling, float(result.x[3]), rms_k, *spread[:2].tolist())

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from jackguard.host.errors import Refused
+from jackguard.host.language import msg
 from jackguard.host.records.samples import Sample
 from jackguard.host.wear.growth import Array
 
@@ -37,12 +38,16 @@ def heat_run(
     travel_mm = np.array(_travel_mm(run))
     if not (abs(travel_mm) > 0.1).any():
         raise Refused(
-            "the log shows no motion of the homed axis in that time. Run the axis while "
-            "`jackguard log` runs, and give --from and --to."
+            msg(
+                "the log shows no motion of the homed axis in that time. Run the axis while "
+                "`jackguard log` runs, and give --from and --to."
+            )
         )
     times_s = np.array([sample.time_s for sample in run])
     if np.median(np.diff(times_s)[abs(travel_mm) > 0.1]) > _LONGEST_STEP_S:
-        raise Refused("the samples lie too far apart to follow the moves. Log with --interval 1.")
+        raise Refused(
+            msg("the samples lie too far apart to follow the moves. Log with --interval 1.")
+        )
     heat_j = [
         abs(mm) * heat_j_per_mm(1000 * (sample.load_kn or 0), mm > 0)
         for mm, sample in zip(travel_mm.tolist(), run[1:], strict=True)
@@ -54,9 +59,12 @@ def heat_run(
     inside = [p for p in points if times_s[0] - _LONGEST_GAP_S <= p[0] <= times_s[-1] + 1]
     if len(inside) < _FEWEST_READINGS:
         raise Refused(
-            f"the logged run has {len(inside)} measured temperatures and needs "
-            f"{_FEWEST_READINGS}; an estimate cannot calibrate itself. Fit a sensor, or give a "
-            "thermometer's readings with --reading."
+            msg(
+                "the logged run has {0} measured temperatures and needs {1}; an estimate cannot "
+                "calibrate itself. Fit a sensor, or give a thermometer's readings with --reading.",
+                len(inside),
+                _FEWEST_READINGS,
+            )
         )
     time_s, temperature_c = np.array(inside).T
     return HeatRun(times_s[0], per_second_j, time_s - times_s[0], temperature_c, not readings)

@@ -4,6 +4,7 @@ from math import pi
 
 from jackguard.host.catalogue.gears.entries import Coupling, Shaft
 from jackguard.host.catalogue.gears.factors import OutsideTable
+from jackguard.host.language import msg
 from jackguard.host.sizing.findings import Finding, at_least, at_most
 from jackguard.host.sizing.parts.tables import within_tables
 
@@ -36,9 +37,9 @@ def coupling(
     bore_mm: float | None = None,
 ) -> list[Finding]:
     """With no bore given, a clamping hub is rated at its smallest."""
-    kind = "shaft" if isinstance(entry, Shaft) else "coupling"
-    part, source = f"{kind.capitalize()} {entry.code}", entry.source
-    larger = f"Choose a larger {kind}"
+    kind = msg("shaft") if isinstance(entry, Shaft) else msg("coupling")
+    part, source = msg("{0} {1}", kind.capitalize(), entry.code), entry.source
+    larger = msg("Choose a larger {0}", kind)
     findings = [
         at_most(
             f"{kind}_torque",
@@ -47,7 +48,7 @@ def coupling(
             "Nm",
             source,
             larger,
-            message=f"{part}: running torque",
+            message=msg("{0}: running torque", part),
         ),
         at_most(
             f"{kind}_peak_torque",
@@ -56,7 +57,7 @@ def coupling(
             "Nm",
             source,
             larger,
-            message=f"{part}: starting torque",
+            message=msg("{0}: starting torque", part),
         ),
     ]
     if entry.hub_torque_nm:
@@ -65,26 +66,28 @@ def coupling(
 
         def hub() -> Finding:
             if bore_mm and not fitting:
-                raise OutsideTable("the table of hub torques", "bore_mm", bore_mm, rated_mm)
+                raise OutsideTable(msg("the table of hub torques"), "bore_mm", bore_mm, rated_mm)
             return at_most(
                 f"{kind}_hub_torque",
                 peak_torque_nm,
                 hub_nm,
                 "Nm",
                 source,
-                f"{larger} or bore, or order the hub with a key",
-                message=f"{part}: starting torque on a clamping hub with a {rated_mm:g} mm bore",
+                msg("{0} or bore, or order the hub with a key", larger),
+                message=msg(
+                    "{0}: starting torque on a clamping hub with a {1:g} mm bore", part, rated_mm
+                ),
                 severity="failed" if bore_mm else "warning",
             )
 
         findings.append(within_tables(f"{kind}_hub_torque", part, source, hub))
     spans = (
-        ("speed", rpm, entry.max_rpm and (0, entry.max_rpm), "rpm", "Lower the speed"),
-        ("temperature", ambient_c, entry.ambient_c, "°C", "Choose another elastomer"),
-        ("bore", bore_mm, entry.bore_mm, "mm", "Choose a size that takes this journal"),
+        (msg("speed"), rpm, entry.max_rpm and (0, entry.max_rpm), "rpm", msg("Lower the speed")),
+        (msg("temperature"), ambient_c, entry.ambient_c, "°C", msg("Choose another elastomer")),
+        ("bore", bore_mm, entry.bore_mm, "mm", msg("Choose a size that takes this journal")),
     )
     findings += [
-        _in_span(f"{kind}_{what}", value, span, unit, source, remedy, f"{part}: {what}")
+        _in_span(f"{kind}_{what}", value, span, unit, source, remedy, msg("{0}: {1}", part, what))
         for what, value, span, unit, remedy in spans
         if span and value is not None
     ]
@@ -112,10 +115,10 @@ def shaft(
     )
     if not length_mm:
         return findings
-    part = f"Shaft {entry.code}"
+    part = msg("Shaft {0}", entry.code)
     if entry.length_mm:
-        remedy = "Choose another size, or divide the shaft at a pedestal bearing"
-        span, message = entry.length_mm, f"{part}: length"
+        remedy = msg("Choose another size, or divide the shaft at a pedestal bearing")
+        span, message = entry.length_mm, msg("{0}: length", part)
         findings.append(
             _in_span("shaft_length", length_mm, span, "mm", entry.source, remedy, message)
         )
@@ -127,9 +130,12 @@ def shaft(
             rpm,
             CRITICAL_SPEED_SHARE * critical_rpm,
             "rpm",
-            "our estimate from its diameter",
-            "Add a pedestal bearing, choose a thicker shaft, or have the maker confirm the speed",
-            message=f"{part}: speed over a span of {length_mm:g} mm",
+            msg("our estimate from its diameter"),
+            msg(
+                "Add a pedestal bearing, choose a thicker shaft, or have the maker confirm the "
+                "speed"
+            ),
+            message=msg("{0}: speed over a span of {1:g} mm", part, length_mm),
             estimate=True,
         )
     )

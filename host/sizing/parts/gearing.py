@@ -8,6 +8,7 @@ from jackguard.host.catalogue.gears.entries import GEAR_RULE, BevelGear, power_k
 from jackguard.host.catalogue.gears.operation import Operation
 from jackguard.host.catalogue.gears.rules import Product
 from jackguard.host.catalogue.gears.speed import rated_torque_nm
+from jackguard.host.language import msg
 from jackguard.host.sizing.findings import Finding, at_most
 from jackguard.host.sizing.parts.tables import within_tables
 
@@ -19,7 +20,7 @@ def gear_unit(
     unit: GearUnit, operation: Operation, *, torque_nm: float, peak_torque_nm: float
 ) -> list[Finding]:
     """Both torques are at the unit's output."""
-    part, source = f"Gear unit {unit.code}", unit.rule.source
+    part, source = msg("Gear unit {0}", unit.code), unit.rule.source
     estimated_heat = "heat_loss_w" in unit.estimates
 
     def service() -> Finding:
@@ -30,22 +31,28 @@ def gear_unit(
             unit.output_torque_nm,
             "Nm",
             source,
-            "Choose a larger unit, or lower the load, the starts per hour or the hours per day",
-            message=f"{part}: output torque × {factor}",
+            msg(
+                "Choose a larger unit, or lower the load, the starts per hour or the hours per day"
+            ),
+            message=msg("{0}: output torque × {1}", part, factor),
         )
 
     def thermal() -> Finding:
         load = unit.thermal_load(operation, torque_nm)
         permitted = replace(unit, ambient_c=operation.ambient_c).duty_percent(torque_nm)
-        lower = f"Lower the ED to {permitted:g} % per hour, or choose" if permitted else "Choose"
+        lower = (
+            msg("Lower the ED to {0:g} % per hour, or choose", permitted)
+            if permitted
+            else msg("Choose")
+        )
         return at_most(
             "gear_unit_thermal",
             load.value,
             load.limit,
             load.unit,
-            "our estimate from its size" if estimated_heat else source,
-            f"{lower} a larger unit or a lower ratio",
-            message=f"{part}: {load.what}",
+            msg("our estimate from its size") if estimated_heat else source,
+            msg("{0} a larger unit or a lower ratio", lower),
+            message=msg("{0}: {1}", part, load.what),
             estimate=estimated_heat,
         )
 
@@ -59,8 +66,8 @@ def gear_unit(
             unit.max_torque_nm,
             "Nm",
             unit.source,
-            "Choose a larger unit, or lower the load",
-            message=f"{part}: starting torque at its output",
+            msg("Choose a larger unit, or lower the load"),
+            message=msg("{0}: starting torque at its output", part),
             estimate=estimated_peak,
         ),
     ]
@@ -78,8 +85,8 @@ def gear_unit(
                 geared.power_factor,
                 "",
                 geared.source,
-                "Choose a geared motor with a higher power factor, or plan lighter work",
-                message=f"{geared.code}: {factor}, against its power factor",
+                msg("Choose a geared motor with a higher power factor, or plan lighter work"),
+                message=msg("{0}: {1}, against its power factor", geared.code, factor),
             )
 
         findings.append(within_tables("geared_motor_factor", part, source, power_factor))
@@ -91,8 +98,8 @@ def gear_unit(
                 unit.duty_cap_percent,
                 "%",
                 "gear_unit.duty_percent",
-                "Plan fewer cycles per hour",
-                message=f"{part}: ED per hour",
+                msg("Plan fewer cycles per hour"),
+                message=msg("{0}: ED per hour", part),
             )
         )
     return findings
@@ -111,7 +118,7 @@ def bevel_gear(
     """`torque_nm` passes the teeth and is at the output; `through_torque_nm` only the shaft."""
     rule = (catalogue or Catalogue()).find(GEAR_RULE, entry.rule)
     conditions = rule.conditions(operation) | {"life_hours": life_hours, "ratio": entry.ratio}
-    part = f"Bevel gear {entry.code}"
+    part = msg("Bevel gear {0}", entry.code)
 
     def service() -> Finding:
         rule.require_ambient(operation.ambient_c)
@@ -122,8 +129,8 @@ def bevel_gear(
             rated_torque_nm(entry, rule, input_rpm),
             "Nm",
             entry.source,
-            "Choose a larger bevel gear, or lower the load or the starts per hour",
-            message=f"{part}: output torque × {factor}",
+            msg("Choose a larger bevel gear, or lower the load or the starts per hour"),
+            message=msg("{0}: output torque × {1}", part, factor),
         )
 
     def thermal() -> Finding:
@@ -134,8 +141,8 @@ def bevel_gear(
             (entry.thermal_power_kw or 0) * factor.value,
             "kW",
             rule.source,
-            "Choose a larger bevel gear, lower the ED, or cool it",
-            message=f"{part}: input power, against its thermal power × {factor}",
+            msg("Choose a larger bevel gear, lower the ED, or cool it"),
+            message=msg("{0}: input power, against its thermal power × {1}", part, factor),
         )
 
     findings = [within_tables("bevel_gear_service", part, entry.source, service)]
@@ -151,11 +158,13 @@ def bevel_gear(
                 entry.through_torque_nm or max(entry.torque_nm),
                 "Nm",
                 entry.source,
-                "Choose a larger bevel gear"
-                + (
-                    f"; with the reinforced shaft it passes {reinforced:g} Nm" if reinforced else ""
-                ),
-                message=f"{part}: torque through its shaft",
+                msg(
+                    "Choose a larger bevel gear; with the reinforced shaft it passes {0:g} Nm",
+                    reinforced,
+                )
+                if reinforced
+                else msg("Choose a larger bevel gear"),
+                message=msg("{0}: torque through its shaft", part),
                 estimate=entry.through_torque_nm is None,
             )
         )

@@ -3,6 +3,7 @@
 from math import pi
 
 from jackguard.host.catalogue.gears.entries import GuideRoller
+from jackguard.host.language import msg
 from jackguard.host.sizing.findings import Finding, at_most
 
 # Ours: the catalogue gives no safety factor for a brake.
@@ -20,8 +21,10 @@ def brake(
             brake_torque_nm,
             "Nm",
             source,
-            "Choose a stronger brake, or a higher ratio between brake and screw",
-            message=f"Back-driving torque at the brake × {BRAKE_SAFETY:g} (our safety factor)",
+            msg("Choose a stronger brake, or a higher ratio between brake and screw"),
+            message=msg(
+                "Back-driving torque at the brake × {0:g} (our safety factor)", BRAKE_SAFETY
+            ),
         )
     ]
 
@@ -38,13 +41,15 @@ def guide_roller(
     """A carriage on two rails, with `load_kn` at `arm_mm` from where it hangs."""
     radial_kn = load_kn * arm_mm / (2 * spacing_mm)
     rpm = speed_mm_s * 60 / (pi * entry.diameter_mm)
-    wider = "Set the rollers further apart, shorten the arm, or choose a larger size"
+    wider = msg("Set the rollers further apart, shorten the arm, or choose a larger size")
     limits = [
         ("load", radial_kn, entry.radial_kn, "kN", wider),
-        ("speed", rpm, entry.max_rpm, "rpm", "Lower the speed"),
+        (msg("speed"), rpm, entry.max_rpm, "rpm", msg("Lower the speed")),
     ]
     if axial_kn:
-        limits.append(("axial load", axial_kn, entry.axial_kn, "kN", "Choose a larger size"))
+        limits.append(
+            (msg("axial load"), axial_kn, entry.axial_kn, "kN", msg("Choose a larger size"))
+        )
     return [
         at_most(
             f"guide_roller_{what.replace(' ', '_')}",
@@ -53,7 +58,7 @@ def guide_roller(
             unit,
             entry.source,
             remedy,
-            message=f"Guide roller {entry.code}: {what}",
+            message=msg("Guide roller {0}: {1}", entry.code, what),
         )
         for what, value, limit, unit, remedy in limits
     ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.records.measurement import Kind
 from jackguard.host.wear.sheets import words
 from jackguard.host.wear.sheets.header import Header, ValueColumn
@@ -46,7 +47,9 @@ def settle(header: Header, rows: list[list[Cell]], around: list[str], choices: C
         bare = _numbers([r for r in rows if not cell_at(r, header.column("unit"))], column.index)
         if bare and words.has_unread_scale(column.title):
             if not choices.value_unit:
-                raise BadInput(f"give the unit of column {column.title!r} with --value-unit.")
+                raise BadInput(
+                    msg("give the unit of column {0!r} with --value-unit.", column.title)
+                )
             unit = choices.value_unit
         else:
             cells = chain(header.titles, *rows)
@@ -65,8 +68,11 @@ def settle(header: Header, rows: list[list[Cell]], around: list[str], choices: C
         elif len(jacks) < len(group):
             if not choices.columns:
                 raise BadInput(
-                    f"the columns {_titles(header, [column.index for column in group])} hold the "
-                    "same kind of value. Choose one with --column, or repeat it for each jack."
+                    msg(
+                        "the columns {0} hold the same kind of value. Choose one with --column, "
+                        "or repeat it for each jack.",
+                        _titles(header, [column.index for column in group]),
+                    )
                 )
             values = [replace(c, jack=c.title) if c in group else c for c in values]
     return replace(header, values=values)
@@ -79,18 +85,20 @@ def _choose(header: Header, wanted: tuple[str, ...]) -> Header:
     # The title of two rows also answers to its first.
     if not all(any(f"{title} ".startswith(f"{name} ") for title in titles) for name in names):
         usable = [index for index, title in enumerate(titles) if title]
-        raise BadInput(f"--column must be one of {_titles(header, usable)}.")
+        raise BadInput(msg("--column must be one of {0}.", _titles(header, usable)))
     dates = sorted(titled) or header.dates
     if len(dates) > 1:
         raise BadInput(
-            f"the columns {_titles(header, dates)} hold the same kind of value. "
-            "Choose one with --column."
+            msg(
+                "the columns {0} hold the same kind of value. Choose one with --column.",
+                _titles(header, dates),
+            )
         )
     return replace(header, dates=dates)
 
 
 def _titles(header: Header, indexes: list[int]) -> str:
-    return ", ".join(repr(as_text(header.titles[index])) for index in indexes)
+    return msg(", ").join(repr(as_text(header.titles[index])) for index in indexes)
 
 
 def _numbers(rows: list[list[Cell]], index: int) -> list[float]:
@@ -110,8 +118,12 @@ def _refuse_constant(
         taken = index in (each.index for each in header.values)
         if len(set(others)) > 1 and max(others) <= 30 * numbers[0] and not taken:
             raise BadInput(
-                f"column {column.title!r} never changes, and {_titles(header, [index])} does. "
-                "Name the one that holds the measurements with --column."
+                msg(
+                    "column {0!r} never changes, and {1} does. Name the one that holds the "
+                    "measurements with --column.",
+                    column.title,
+                    _titles(header, [index]),
+                )
             )
 
 
@@ -144,9 +156,13 @@ def _refuse_worse_column(header: Header, column: ValueColumn, rows: list[list[Ce
             worse = max(own) < max(others) <= 30 * max(own)
         if worse:
             raise BadInput(
-                f"column {as_text(title) or index + 1!r} may hold measurements too, and shows more "
-                f"wear than {column.title!r}. Name the one that counts with --column, or repeat "
-                "it for each jack. Each needs a title."
+                msg(
+                    "column {0!r} may hold measurements too, and shows more wear than {1!r}. Name "
+                    "the one that counts with --column, or repeat it for each jack. Each needs a "
+                    "title.",
+                    as_text(title) or index + 1,
+                    column.title,
+                )
             )
 
 
@@ -171,8 +187,11 @@ def _unit_around(
     stated, others = words.stated_units(around)
     if len({MM_PER_UNIT[name] for name in stated}) > 1:
         raise BadInput(
-            f"the sheet speaks of {' and '.join(sorted(stated))}. "
-            f"Give the unit of column {column.title!r} with --value-unit."
+            msg(
+                "the sheet speaks of {0}. Give the unit of column {1!r} with --value-unit.",
+                msg(" and ").join(sorted(stated)),
+                column.title,
+            )
         )
     if stated:
         return min(stated)
@@ -182,8 +201,12 @@ def _unit_around(
     fine = len(set(numbers)) > 1 or any(round(number, 2) != number for number in numbers)
     if numbers and (inch_named or (fine and max(numbers) < _INCH_LIKE)):
         raise BadInput(
-            f"column {column.title!r} has no unit, and its values, up to {max(numbers):g}, may be "
-            "inches. Give --value-unit inch or --value-unit mm."
+            msg(
+                "column {0!r} has no unit, and its values, up to {1:g}, may be inches. Give "
+                "--value-unit inch or --value-unit mm.",
+                column.title,
+                max(numbers),
+            )
         )
     return "mm"
 
@@ -200,7 +223,10 @@ def _named_kind(column: ValueColumn, lengths_mm: list[float], choices: Choices) 
 
 def _ask_kind(column: ValueColumn) -> BadInput:
     return BadInput(
-        f"the sheet does not say what column {column.title!r} holds. Give --kind backlash for "
-        "axial play, which grows with wear, or --kind gap for a safety nut's gap, which "
-        "closes. Another column can be named with --column."
+        msg(
+            "the sheet does not say what column {0!r} holds. Give --kind backlash for axial play, "
+            "which grows with wear, or --kind gap for a safety nut's gap, which closes. Another "
+            "column can be named with --column.",
+            column.title,
+        )
     )

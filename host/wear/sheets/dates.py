@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from jackguard.host.language import msg
 from jackguard.host.wear.sheets.tables import Cell, as_text
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -73,21 +74,25 @@ def read_date(cell: Cell, orders: list[str], today: datetime.date) -> datetime.d
     shown = as_text(cell)
     found = readings(cell)
     if not found:
-        cause = f"{shown!r} is not a date" if shown else "the date is missing"
-        raise ValueError(f"{cause}; write it like 2024-01-31 or 31.01.2024")
+        cause = msg("{0!r} is not a date", shown) if shown else msg("the date is missing")
+        raise ValueError(msg("{0}; write it like 2024-01-31 or 31.01.2024", cause))
     dates = {found[order] for order in orders or found if order in found}
     if "usual" in found and len(orders) != 1:
         dates = {found["usual"]}
     if not dates:
-        raise ValueError(f"{shown!r} is not a date in the order {orders[0]}")
+        raise ValueError(msg("{0!r} is not a date in the order {1}", shown, orders[0]))
     if len(dates) > 1:
-        options = [f"{found[o]} (--date-order {o})" for o in orders or ORDERS if o in found]
-        raise ValueError(f"the date {shown!r} is ambiguous: it may be {' or '.join(options)}")
+        options = [
+            msg("{0} (--date-order {1})", found[o], o) for o in orders or ORDERS if o in found
+        ]
+        raise ValueError(
+            msg("the date {0!r} is ambiguous: it may be {1}", shown, msg(" or ").join(options))
+        )
     date = dates.pop()
     if date < _EARLIEST:
-        raise ValueError(f"the date {shown!r} reads as {date}, which is too long ago")
+        raise ValueError(msg("the date {0!r} reads as {1}, which is too long ago", shown, date))
     if date > today + datetime.timedelta(1):
-        raise ValueError(f"the date {shown!r} reads as {date}, which is in the future")
+        raise ValueError(msg("the date {0!r} reads as {1}, which is in the future", shown, date))
     return date
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from jackguard.host.language import msg
 from jackguard.host.records.measurement import LARGEST_MM
 from jackguard.host.wear.sheets.tables import Cell, as_text
 
@@ -51,16 +52,21 @@ def read_length_mm(cell: Cell, column_unit: str) -> float:
     match = _LENGTH.fullmatch(re.sub(INCH_MARKS, '"', text))
     unit = (match[2].rstrip(".") or column_unit) if match else ""
     if not match or unit not in MM_PER_UNIT:
-        raise ValueError(f"{shown!r} is not a length; write it like 0.25, 0,25 mm or 250 µm")
+        raise ValueError(msg("{0!r} is not a length; write it like 0.25, 0,25 mm or 250 µm", shown))
     grouped = isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", match[1])
     if grouped and MM_PER_UNIT[unit] == _MICRO:
-        raise ValueError(f"{shown!r} µm is ambiguous; write it without a thousands separator")
+        raise ValueError(
+            msg("{0!r} µm is ambiguous; write it without a thousands separator", shown)
+        )
     value_mm = round(float(match[1].replace(",", ".")) * MM_PER_UNIT[unit], 4)
     if value_mm < 0:
-        raise ValueError(f"{shown!r} is negative")
+        raise ValueError(msg("{0!r} is negative", shown))
     if value_mm > LARGEST_MM:
         raise ValueError(
-            f"{value_mm:g} mm is more than any nut can have; "
-            "if it is in µm, say so beside the value, in the header or with --value-unit um"
+            msg(
+                "{0:g} mm is more than any nut can have; if it is in µm, say so beside the value, "
+                "in the header or with --value-unit um",
+                value_mm,
+            )
         )
     return value_mm

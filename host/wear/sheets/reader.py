@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.records.measurement import Measurement
 from jackguard.host.wear.sheets import dates, words
 from jackguard.host.wear.sheets.columns import Choices, settle
@@ -44,12 +45,14 @@ def read_sheet(path: Path, choices: Choices | None = None) -> list[Measurement]:
 
 def open_sheet(path: Path, choices: Choices) -> Sheet:
     table, header = _find_table(path, choices)
-    where = f"{path}, sheet {table.name!r}" if table.name else str(path)
+    where = msg("{0}, sheet {1!r}", path, table.name) if table.name else str(path)
     rows, around = [], list(header.above)
     for number, cells in table.rows[header.first_row :]:
         if not _is_decoration(cells, header):
             rows.append((number, cells))
-        elif cells != header.titles and _UNIT_NOTE.search(line := " ".join(map(as_text, cells))):
+        elif cells != header.titles and _UNIT_NOTE.search(
+            line := msg(" ").join(map(as_text, cells))
+        ):
             around.append(line)
     rows = _rows_of_axis(where, rows, header, choices.axis)
     header = _places_as_jacks(rows, header)
@@ -57,7 +60,7 @@ def open_sheet(path: Path, choices: Choices) -> Sheet:
     try:
         header = settle(header, [cells for _, cells in rows], around, choices)
     except BadInput as error:
-        raise BadInput(f"{where}: {error}") from None
+        raise BadInput(msg("{0}: {1}", where, error)) from None
     date_cells = [cell_at(cells, header.dates[0]) for _, cells in rows]
     orders = [choices.date_order] if choices.date_order else dates.orders_that_fit(date_cells)
     reader = _RowReader(table.separator, header, orders)
@@ -68,7 +71,7 @@ def open_sheet(path: Path, choices: Choices) -> Sheet:
         try:
             row = reader.read(number, cells)
         except ValueError as error:
-            errors.append(f"row {number}: {error}")
+            errors.append(msg("row {0}: {1}", number, error))
             continue
         skipped += [number] * (not row)
         for column, measurement in row.items():
@@ -80,10 +83,10 @@ def open_sheet(path: Path, choices: Choices) -> Sheet:
         errors.append(table.damage)
     if errors:
         more = len(errors) - _SHOWN_ERRORS
-        lines = errors[:_SHOWN_ERRORS] + [f"and {more} more rows"] * (more > 0)
-        raise BadInput(f"{where}: nothing was imported.\n  " + "\n  ".join(lines))
+        lines = errors[:_SHOWN_ERRORS] + [msg("and {0} more rows", more)] * (more > 0)
+        raise BadInput(msg("{0}: nothing was imported.\n  {1}", where, msg("\n  ").join(lines)))
     if not found:
-        raise BadInput(f"{where}: there are no measurements below the header.")
+        raise BadInput(msg("{0}: there are no measurements below the header.", where))
     return Sheet(found, _account(header, taken, skipped))
 
 
@@ -94,8 +97,12 @@ def _find_table(path: Path, choices: Choices) -> tuple[Table, Header]:
         tables = [t for t in tables if t.name.casefold() == choices.worksheet.casefold()]
         if not tables:
             raise BadInput(
-                f"{path}: no sheet is named {choices.worksheet!r}. "
-                f"It has: {', '.join(names) or 'none, being a text file'}."
+                msg(
+                    "{0}: no sheet is named {1!r}. It has: {2}.",
+                    path,
+                    choices.worksheet,
+                    msg(", ").join(names) or msg("none, being a text file"),
+                )
             )
     named = {name.casefold() for name in choices.columns}
     found = [(table, header) for table in tables if (header := find_header(table, named))]
@@ -105,16 +112,22 @@ def _find_table(path: Path, choices: Choices) -> tuple[Table, Header]:
         found = [(table, header) for table in turned if (header := find_header(table, named))]
     if not found:
         raise BadInput(
-            f"{path}: no header row found. It needs a date column (Date, Datum) and a backlash "
-            "column (Backlash, Axial play, Axialspiel, Spiel) or a gap column (Gap, Spalt), "
-            "separated by commas, semicolons or tabs. If the measurements have another title, "
-            "give it with --column, and --kind backlash or --kind gap."
+            msg(
+                "{0}: no header row found. It needs a date column (Date, Datum) and a backlash "
+                "column (Backlash, Axial play, Axialspiel, Spiel) or a gap column (Gap, Spalt), "
+                "separated by commas, semicolons or tabs. If the measurements have another title, "
+                "give it with --column, and --kind backlash or --kind gap.",
+                path,
+            )
         )
     found = [(t, header) for t, header in found if t.rows[header.first_row :]] or found[:1]
     if len(found) > 1 and found[0][0].name:
         raise BadInput(
-            f"{path}: several sheets hold measurements: "
-            f"{', '.join(table.name for table, _ in found)}. Choose one with --sheet."
+            msg(
+                "{0}: several sheets hold measurements: {1}. Choose one with --sheet.",
+                path,
+                msg(", ").join((table.name for table, _ in found)),
+            )
         )
     return max(found, key=lambda pair: len(pair[1].titles))
 
@@ -126,27 +139,53 @@ def _account(
     for column, found in taken.items():
         low, high = (_mm(pick(m.value_mm for m in found)) for pick in (min, max))
         first, last = (pick(m.date for m in found) for pick in (min, max))
-        jacks = ", ".join(sorted({m.jack for m in found} - {""}))
+        jacks = msg(", ").join(sorted({m.jack for m in found} - {""}))
         lines.append(
-            f"Column {column.title!r}: {column.kind}{f' of jack {jacks}' if jacks else ''}, "
-            f"in {column.unit} unless a cell says otherwise; {len(found)} "
-            f"value{'s' * (len(found) > 1)} from {low} to {high} mm, dated {first} to {last}."
+            msg(
+                "Column {0!r}: {1}{2}, in {3} unless a cell says otherwise; {4} values from {5} "
+                "to {6} mm, dated {7} to {8}.",
+                column.title,
+                msg(str(column.kind)),
+                msg(" of jack {0}", jacks) if jacks else "",
+                column.unit,
+                len(found),
+                low,
+                high,
+                first,
+                last,
+            )
+            if len(found) > 1
+            else msg(
+                "Column {0!r}: {1}{2}, in {3} unless a cell says otherwise; {4} value from {5} to "
+                "{6} mm, dated {7} to {8}.",
+                column.title,
+                msg(str(column.kind)),
+                msg(" of jack {0}", jacks) if jacks else "",
+                column.unit,
+                len(found),
+                low,
+                high,
+                first,
+                last,
+            )
         )
     if len({m.jack for found in taken.values() for m in found}) > 1:
-        lines.append("Each jack's values are kept, and the worst counts.")
+        lines.append(msg("Each jack's values are kept, and the worst counts."))
     used = {column.index for column in header.values}
     if left := [
         repr(as_text(header.titles[index]))
         for index, role in enumerate(header.roles)
         if role in ("reference", "reading", "wear") and index not in used
     ]:
-        lines.append(f"Not taken: {', '.join(left)}.")
+        lines.append(msg("Not taken: {0}.", msg(", ").join(left)))
     if skipped:
-        shown = ", ".join(map(str, skipped[:_SHOWN_ERRORS])) + ", …" * (
+        shown = msg(", ").join(map(str, skipped[:_SHOWN_ERRORS])) + ", …" * (
             len(skipped) > _SHOWN_ERRORS
         )
         lines.append(
-            f"Skipped {len(skipped)} row{'s' * (len(skipped) > 1)} without a measurement: {shown}."
+            msg("Skipped {0} rows without a measurement: {1}.", len(skipped), shown)
+            if len(skipped) > 1
+            else msg("Skipped {0} row without a measurement: {1}.", len(skipped), shown)
         )
     return lines
 
@@ -177,13 +216,18 @@ def _rows_of_axis(
         return rows
     if "" in names:
         number = rows[names.index("")][0]
-        raise BadInput(f"{where}: row {number}: the axis is missing, and the sheet has several.")
+        raise BadInput(
+            msg("{0}: row {1}: the axis is missing, and the sheet has several.", where, number)
+        )
     wanted = (axis or "").casefold()
     own = [row for row, name in zip(rows, names, strict=True) if name.casefold() == wanted]
     if not own:
         raise BadInput(
-            f"{where}: the sheet holds the axes {', '.join(sorted(set(names)))}. "
-            "Name one of them with --axis."
+            msg(
+                "{0}: the sheet holds the axes {1}. Name one of them with --axis.",
+                where,
+                msg(", ").join(sorted(set(names))),
+            )
         )
     return own
 
@@ -229,7 +273,7 @@ def _mixed_orders(rows: list[tuple[int, list[Cell]]], header: Header) -> list[st
     if len(proof) < 2:
         return []
     return [
-        "row {}: {!r} has the month first, but row {} ({!r}) has the day first".format(
+        msg("row {0}: {1!r} has the month first, but row {2} ({3!r}) has the day first").format(
             *proof["mdy"], *proof["dmy"]
         )
     ]
@@ -256,7 +300,7 @@ class _RowReader:
                 words.kinds([note]) and re.search(r"\d[.,]\d+ *mm", note)
             ):
                 raise ValueError(
-                    f"column {header.values[0].title!r} is empty, and the note is {note}"
+                    msg("column {0!r} is empty, and the note is {1}", header.values[0].title, note)
                 )
             return {}
         date = dates.read_date(cell_at(cells, header.dates[0]), self._orders, self._today)
@@ -270,8 +314,8 @@ class _RowReader:
             try:
                 value_mm = read_length_mm(cell, unit)
             except ValueError as error:
-                raise ValueError(f"column {column.title!r}: {error}") from None
-            label = " ".join(filter(None, (words.jack(jack) or jack, column.jack)))
+                raise ValueError(msg("column {0!r}: {1}", column.title, error)) from None
+            label = msg(" ").join(filter(None, (words.jack(jack) or jack, column.jack)))
             found[column] = Measurement(date, column.kind, value_mm, note, row=number, jack=label)
         return found
 
@@ -283,8 +327,13 @@ class _RowReader:
         action = as_text(cell_at(cells, self._header.column("action")))
         if re.fullmatch(r"value|wert", words.words(column.title)) and _GREASING.search(action):
             raise ValueError(
-                f"{shown} beside {action!r} may be an amount of grease. Clear the cell, "
-                f"or change the title {column.title!r} to say what was measured"
+                msg(
+                    "{0} beside {1!r} may be an amount of grease. Clear the cell, or change the "
+                    "title {2!r} to say what was measured",
+                    shown,
+                    action,
+                    column.title,
+                )
             )
         return False
 
@@ -292,8 +341,11 @@ class _RowReader:
         pair = f"{as_text(cell)},{as_text(after)}"
         if self._separator == "," and unit == "mm" and re.fullmatch(r"\d,\d+ *(mm)?", pair):
             raise ValueError(
-                f"{pair} looks like a decimal comma in a file that commas separate; "
-                "put the number in quotation marks, or save the file with semicolons"
+                msg(
+                    "{0} looks like a decimal comma in a file that commas separate; put the "
+                    "number in quotation marks, or save the file with semicolons",
+                    pair,
+                )
             )
 
     def _note(self, cells: list[Cell]) -> str:

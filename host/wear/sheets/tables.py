@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.text import decode
 
 MAX_BYTES = 2_000_000
@@ -41,8 +42,11 @@ def read_tables(path: Path, encoding: str | None = None) -> Iterator[Table]:
         yield from _worksheets(path, data)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise BadInput(
-            f"{path}: this is an old .xls workbook, or one with a password. "
-            "Save it as .xlsx without a password, or as CSV."
+            msg(
+                "{0}: this is an old .xls workbook, or one with a password. Save it as .xlsx "
+                "without a password, or as CSV.",
+                path,
+            )
         )
     else:
         text = _decode(path, data, encoding)
@@ -55,11 +59,11 @@ def _read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise BadInput(f"{path}: cannot be read ({error.strerror}).") from error
+        raise BadInput(msg("{0}: cannot be read ({1}).", path, error.strerror)) from error
     if len(data) > MAX_BYTES:
-        raise _too_large(path, f"{MAX_BYTES // 1_000_000} MB")
+        raise _too_large(path, msg("{0} MB", MAX_BYTES // 1_000_000))
     if not data.strip():
-        raise BadInput(f"{path}: the file is empty. Save or export it again.")
+        raise BadInput(msg("{0}: the file is empty. Save or export it again.", path))
     return data
 
 
@@ -68,17 +72,25 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> str:
         try:
             return decode(data, str(path))
         except BadInput as error:
-            raise BadInput(f"{error}, or name its code page, as in --encoding cp1251.") from None
+            raise BadInput(
+                msg("{0}, or name its code page, as in --encoding cp1251.", error)
+            ) from None
     try:
         return data.decode(encoding)
     except (LookupError, UnicodeError) as error:
-        raise BadInput(f"{path}: cannot be read with --encoding {encoding}: {error}") from error
+        raise BadInput(
+            msg("{0}: cannot be read with --encoding {1}: {2}", path, encoding, error)
+        ) from error
 
 
 def _too_large(path: Path, limit: str) -> BadInput:
     return BadInput(
-        f"{path}: too large; the size limit for a measurement sheet is {limit}. "
-        "Split it, or copy the measurements into a new file."
+        msg(
+            "{0}: too large; the size limit for a measurement sheet is {1}. Split it, or copy the "
+            "measurements into a new file.",
+            path,
+            limit,
+        )
     )
 
 
@@ -91,9 +103,9 @@ def _split(path: Path, text: str, separator: str) -> Table:
     try:
         rows.extend(csv.reader([*stream, "\n", end], delimiter=separator, skipinitialspace=True))
         if rows.pop() != [end]:
-            damage = f"row {len(rows) + 1}: a quotation mark is never closed"
+            damage = msg("row {0}: a quotation mark is never closed", len(rows) + 1)
     except csv.Error as error:
-        damage = f"row {len(rows) + 1}: {error}"
+        damage = msg("row {0}: {1}", len(rows) + 1, error)
     return Table("", _filled(path, rows), separator, damage)
 
 
@@ -103,7 +115,7 @@ def _worksheets(path: Path, data: bytes) -> list[Table]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise _too_large(path, f"{MAX_UNPACKED_BYTES // 1_000_000} MB unpacked")
+                raise _too_large(path, msg("{0} MB unpacked", MAX_UNPACKED_BYTES // 1_000_000))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -112,7 +124,11 @@ def _worksheets(path: Path, data: bytes) -> list[Table]:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise BadInput(
-            f"{path}: not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
+            msg(
+                "{0}: not a readable .xlsx workbook ({1}). Save it again as .xlsx or CSV.",
+                path,
+                error,
+            )
         ) from error
 
 
@@ -128,7 +144,7 @@ def _shown(cell: Any) -> object:
         shown = re.sub(r'\\"|\u2033|\u201d', " inch", cell.number_format or "")
         shown = re.sub(r'["\\]', "", shown)
         if unit := re.search(r"[µμumc]m\b|\b(inch|in|thou)\b", shown):
-            return f"{cell.value:.6f} {unit[0]}"
+            return msg("{0:.6f} {1}", cell.value, unit[0])
     return cell.value
 
 
@@ -141,7 +157,7 @@ def _filled(path: Path, rows: Iterable[Iterable[object]]) -> list[tuple[int, lis
         if cells:
             filled.append((number, cells))
         if len(filled) > MAX_ROWS:
-            raise _too_large(path, f"{MAX_ROWS} rows")
+            raise _too_large(path, msg("{0} rows", MAX_ROWS))
     return filled
 
 
@@ -164,8 +180,10 @@ def transposed(table: Table, is_date: Callable[[Cell], object]) -> Table | None:
         if len(days) > 1 and all(map(is_date, days)):
             body = [cells for _, cells in table.rows[index + 1 :]]
             titles = [as_text(cells[0]) for cells in body]
-            titles = [f"{corner} {title}" if len(title) < 3 else title for title in titles]
-            rows: list[list[Cell]] = [["Date", *titles]]
+            titles = [
+                msg("{0} {1}", corner, title) if len(title) < 3 else title for title in titles
+            ]
+            rows: list[list[Cell]] = [[msg("Date"), *titles]]
             rows += [[day, *(cell_at(cells, n) for cells in body)] for n, day in enumerate(days, 1)]
             above = [*table.rows[:index], (number, [corner])]
             return replace(table, rows=above + [(number, cells) for cells in rows], separator="")
@@ -173,7 +191,7 @@ def transposed(table: Table, is_date: Callable[[Cell], object]) -> Table | None:
 
 
 def as_text(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    return msg("{0:.15g}", cell) if isinstance(cell, float) else str(cell)
 
 
 def cell_at(cells: list[Cell], index: int | None) -> Cell:
