@@ -161,7 +161,7 @@ def parse_axis(text: str, source: str, folder: Path | None = None) -> Axis:
     """`source` names the text in errors. Files that it names are looked for in `folder`."""
     data = parse_toml(text, source)
     check_version(data, source, FORMAT_VERSION)
-    file = validate(AxisFile, in_metric(AxisFile, data, f"{source}: "), source)
+    file = validate(AxisFile, in_metric(AxisFile, data, msg("{0}: ", source)), source)
     try:
         paths = (PureWindowsPath(name).as_posix() for name in file.catalogues)
         catalogue = Catalogue(Path(folder or "", path) for path in paths)

@@ -6,6 +6,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from jackguard.host.language import msg
 from jackguard.host.tomlfile import Section
 from jackguard.shared.wiring import Network
 
@@ -16,23 +17,29 @@ def _host(text: str) -> IPv4Address:
     try:
         address = IPv4Address(text.strip())
     except ValueError:
-        raise ValueError(f'"{text[:40]}" is no IPv4 address, such as "192.168.1.10"') from None
+        raise ValueError(
+            msg('"{0}" is no IPv4 address, such as "192.168.1.10"', text[:40])
+        ) from None
     if address.is_multicast or address.is_reserved or not address.packed[0]:
-        raise ValueError(f"{address} is not the address of one device")
+        raise ValueError(msg("{0} is not the address of one device", address))
     return address
 
 
 class NetworkSettings(Section):
     address: str = Field(
         default=DHCP,
-        description='Modbus TCP: "dhcp", or a fixed address with its prefix, "192.168.1.20/24"',
+        description=msg(
+            'Modbus TCP: "dhcp", or a fixed address with its prefix, "192.168.1.20/24"'
+        ),
     )
-    gateway: str | None = Field(default=None, description="The router, with a fixed address")
-    port: int = Field(default=502, ge=1, le=65535, description="The board's TCP port")
+    gateway: str | None = Field(default=None, description=msg("The router, with a fixed address"))
+    port: int = Field(default=502, ge=1, le=65535, description=msg("The board's TCP port"))
     clients: tuple[str, ...] = Field(
-        default=(), max_length=8, description="The only addresses that may connect. Default: any"
+        default=(),
+        max_length=8,
+        description=msg("The only addresses that may connect. Default: any"),
     )
-    read_only: bool = Field(default=False, description="Over TCP, every write is refused")
+    read_only: bool = Field(default=False, description=msg("Over TCP, every write is refused"))
 
     @field_validator("address")
     @classmethod
@@ -44,9 +51,9 @@ class NetworkSettings(Section):
         try:
             fixed = IPv4Interface(f"{address}/{prefix.strip() or 24}")
         except ValueError:
-            raise ValueError("after the / comes the prefix, such as 24, or the mask") from None
+            raise ValueError(msg("after the / comes the prefix, such as 24, or the mask")) from None
         if fixed.ip in (fixed.network.network_address, fixed.network.broadcast_address):
-            raise ValueError(f"that stands for the whole network {fixed.network}")
+            raise ValueError(msg("that stands for the whole network {0}", fixed.network))
         return str(fixed)
 
     @field_validator("gateway")
@@ -62,9 +69,11 @@ class NetworkSettings(Section):
     @model_validator(mode="after")
     def _gateway_is_in_reach(self) -> Self:
         if self.gateway and self.address == DHCP:
-            raise ValueError("gateway needs a fixed address; DHCP brings its own")
+            raise ValueError(msg("gateway needs a fixed address; DHCP brings its own"))
         if self.gateway and _host(self.gateway) not in IPv4Interface(self.address).network:
-            raise ValueError(f"gateway {self.gateway} is outside the network of {self.address}")
+            raise ValueError(
+                msg("gateway {0} is outside the network of {1}", self.gateway, self.address)
+            )
         return self
 
     @property

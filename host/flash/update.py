@@ -151,9 +151,14 @@ def require_image(board: BoardFile, repl: Repl) -> None:
         and repl.knows_pin(image.pin)
     ):
         raise Refused(
-            f'this MicroPython, for a "{machine}", does not fit the {board.model.title}: '
-            f"{image.reason}. Install the latest image {image.download} from micropython.org. "
-            "Nothing was changed"
+            msg(
+                'this MicroPython, for a "{0}", does not fit the {1}: {2}. Install the latest '
+                "image {3} from micropython.org. Nothing was changed",
+                machine,
+                board.model.title,
+                image.reason,
+                image.download,
+            )
         )
 
 

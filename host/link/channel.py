@@ -58,8 +58,11 @@ class Channel:
             if error.code != registers.ILLEGAL_FUNCTION or address >= registers.CONFIG:
                 raise
             raise Refused(
-                f"{self} takes no writes on this port. Use USB, or take plc.read_only out of the "
-                "axis file and run `jackguard flash --axis`."
+                msg(
+                    "{0} takes no writes on this port. Use USB, or take plc.read_only out of the "
+                    "axis file and run `jackguard flash --axis`.",
+                    self,
+                )
             ) from None
 
     def stop_after_failure(self) -> None:
