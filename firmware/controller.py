@@ -56,6 +56,7 @@ class Controller:
         self.access = Access(self.pins, self.store)
         self.commands = Commands(self)
         self.status = Status(self)
+        self.days = parts.open_days(board, self.store, self.status.image)
         self._sessions = [
             session.Session(self, self.commands, self.status, line or board.bus, source)
             for line, source in (
@@ -96,6 +97,8 @@ class Controller:
         self._dismantle()
         self._chores.append(self._tend)
         self.store.latch.warnings = 0
+        if self.days is not None and self.store.reconfigured:
+            self.days.reconfigured()
         active = self.store.config.active
         if active is not None:
             p = active.p
@@ -260,7 +263,9 @@ class Controller:
     def _transact(self, elapsed_ms: int, running: bool) -> None:
         """Run the queued commands, write the flash, then answer: an answer means it is stored."""
         recorder = self.store.recorder
-        waiting = not running and (self.store.due() or not recorder.left)
+        days = self.days
+        day_due = days is not None and days.due
+        waiting = not running and (self.store.due() or not recorder.left or day_due)
         for port in self._sessions:
             waiting = waiting or port.stage != session.IDLE
         self.at_rest = not (waiting or self.in_motion() or self._hand_over_ms or recorder.left > 0)
@@ -279,6 +284,8 @@ class Controller:
             if not recorder.left:
                 recorder.keep()
             self.status.refresh()
+            if days is not None and not self.in_motion():
+                days.keep()
         for port in self._sessions:
             if port.stage == session.DONE:
                 port.answer(stored)
@@ -288,6 +295,8 @@ class Controller:
         self.access.tend(elapsed_ms)
         self.pins.tend(elapsed_ms)
         self._bus_settings.tend()
+        if self.days is not None:
+            self.days.tend(elapsed_ms)
         state = self.state()
         lit = _BLINKS[state] >> (self.board.ticks_ms() >> 7 & 15) & 1
         commissioned = self.store.words[record.FLAGS] & record.COMMISSIONED

@@ -13,7 +13,7 @@ from jackguard.firmware.guards.fitted import Options
 from jackguard.firmware.guards.tracking import TrackingGuard
 from jackguard.firmware.interface.buttons import Buttons
 from jackguard.firmware.sensors.encoder import Encoder
-from jackguard.shared import driveblock, params, signals
+from jackguard.shared import codes, driveblock, params, signals
 
 if TYPE_CHECKING:
     from array import array
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from jackguard.firmware.sensors.pins import Pins
     from jackguard.firmware.sensors.position import PositionSource
     from jackguard.firmware.storage.config_file import Config
+    from jackguard.firmware.storage.days import Days
     from jackguard.firmware.storage.store import Store
 
 
@@ -63,6 +64,15 @@ def open_network(device: Device, commands: Commands, status: Status) -> TcpServe
     from jackguard.firmware.interface.tcp_server import TcpServer
 
     return TcpServer(device, commands, status, port)
+
+
+def open_days(board: Board, store: Store, image: array[int]) -> Days | None:
+    """The daily history and the friction warning. A classic ESP32 has no room for them."""
+    if board.kind == codes.BOARD_ESP32:
+        return None
+    from jackguard.firmware.storage.days import Days
+
+    return Days(board.files, store, image)
 
 
 def open_drive(board: Board, block: array[int]) -> Drive:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from jackguard.host.link.client import Client, connect
     from jackguard.host.link.errors import Busy, CommandRefused, ModbusError, MoveEnded
     from jackguard.host.link.events import Event, EventBatch
+    from jackguard.host.link.history import Day
     from jackguard.host.link.line import LineSettings
     from jackguard.host.link.ports import open_port
     from jackguard.host.link.readings import Detail, Identity, Snapshot, Status
@@ -21,6 +22,7 @@ __all__ = [
     "Busy",
     "Client",
     "CommandRefused",
+    "Day",
     "Detail",
     "Event",
     "EventBatch",
@@ -38,7 +40,7 @@ __all__ = [
     "open_port",
 ]
 
-_MODULES = ("errors", "link.errors", "link.readings", "link.events", "link.client")
+_MODULES = ("errors", "link.errors", "link.readings", "link.events", "link.history", "link.client")
 
 if not TYPE_CHECKING:
 

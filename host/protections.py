@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jackguard.host.language import msg, translate
-from jackguard.shared import params, reckoning, registers, signals
+from jackguard.shared import codes, params, reckoning, registers, signals
 
 _WEIGHS_SLOW_MOVES = 200  # the first firmware that guards slow, short and reverse moves
+_WATCHES_FRICTION = 300
 _CLOSE = 1.5  # a trip within so many times the permitted load is a measured one
 TOO_LATE = 2.0  # and one beyond this protects nothing
 _WEAR_SWITCHES = signals.IN_WEAR_1 | signals.IN_WEAR_2 | signals.IN_WEAR_3 | signals.IN_WEAR_4
@@ -32,6 +33,7 @@ class Protection:
 class _Board:
     p: Sequence[int]
     firmware: int
+    kind: int | None  # a codes.BOARD_* value, if it is known
 
     def wired(self, inputs: int) -> bool:
         return bool(self.p[params.INPUTS_USED] & inputs)
@@ -296,6 +298,22 @@ def _lost_supply(board: _Board) -> Protection | None:
     )
 
 
+def _friction(board: _Board) -> Protection:
+    if board.kind == codes.BOARD_ESP32:
+        reason = msg("a classic ESP32 has no room for this warning, nor for the daily history")
+        return Protection("off", reason, msg("Let `jackguard log` run, or fit another board"))
+    if board.firmware < _WATCHES_FRICTION:
+        return Protection("off", msg("this firmware does not watch it"), _UPDATE)
+    if not board.drive_reports:
+        reason = msg("the board gets neither torque nor current from the drive")
+        return Protection("off", reason, msg("Lubricate by the calendar"))
+    if _has_cell(board):
+        return Protection("measured", msg("by torque and load cell; not on a classic ESP32"))
+    if board.p[params.RATED_SLIP_CHZ] or board.p[params.BOTH_WAYS]:
+        return Protection("estimated", msg("a heavier load warns too; not on a classic ESP32"))
+    return Protection("estimated", msg("by the torque in both directions; not on a classic ESP32"))
+
+
 _TABLE: dict[str, tuple[str, Callable[[_Board], Protection | None]]] = {
     "duty": (msg("Duty (ED)"), _duty),
     "temperature": (msg("Temperature"), _temperature),
@@ -310,6 +328,7 @@ _TABLE: dict[str, tuple[str, Callable[[_Board], Protection | None]]] = {
     "buckling": (msg("Buckling"), _buckling),
     "jam": (msg("Jam"), _jam),
     "motion": (msg("Motion"), _motion),
+    "friction": (msg("Friction warning"), _friction),
     "coupling": (msg("Broken coupling"), _coupling),
     "brake_test": (msg("Brake test"), _brake_test),
     "motor_temperature": (msg("Motor temperature"), _motor_temperature),
@@ -319,13 +338,13 @@ TITLES = {name: title for name, (title, _) in _TABLE.items()}
 
 
 def protections(
-    block: Sequence[int], firmware: int = registers.FIRMWARE_VERSION
+    block: Sequence[int], firmware: int = registers.FIRMWARE_VERSION, kind: int | None = None
 ) -> dict[str, Protection]:
     """By name. One that the machine has no need of, such as buckling in tension, is left out."""
     if not block:
         return {}
     defaults = [entry.default for entry in params.PARAMETERS]
-    board = _Board([*block, *defaults[len(block) :]], firmware)
+    board = _Board([*block, *defaults[len(block) :]], firmware, kind)
     return {name: found for name, (_, judge) in _TABLE.items() if (found := judge(board))}
 
 

@@ -458,3 +458,10 @@ WARN_NETWORK_DOWN = WARNINGS.add(
     "Ethernet has no link or no address, or its chip does not answer",
     "Check the cable, the switch and the DHCP server.",
 )
+WARN_FRICTION_HIGH = WARNINGS.add(
+    22,
+    "friction_high",
+    "lifting takes at least 10 % more torque than it did at first",
+    "Lubricate the screw, and log it with `jackguard service`. If the warning returns, check the "
+    "alignment, and whether the load has grown.",
+)

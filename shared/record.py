@@ -153,5 +153,5 @@ TALLY_WORDS = 4
 
 
 def path(name: str) -> str:
-    """Where a file lies on the board."""
-    return FOLDERS[1 if name.startswith("tally") else 0] + "/" + name
+    """Where a file lies on the board. Each file beside the record makes its saves erase more."""
+    return FOLDERS[1 if name.startswith("tally") or name.startswith("day") else 0] + "/" + name

@@ -235,6 +235,10 @@ RECORD = 600
 # the axis moves; number trace.KEPT is the one that is being recorded.
 TRACES = 32768
 TRACE_STEP = 2048
+# The running day (days.py) stands at TODAY, and day n at DAYS + (n % days.CAPACITY) * 22. A read
+# stays within days.PER_FILE of them. Exception 6 while the axis moves, 2 if no history is kept.
+TODAY = 45000
+DAYS = 45056
 
 # Holding registers (functions 3, 6, 16 and 23). Writing the staged configuration needs access and
 # rest: exception 1 without access, 6 in a move.

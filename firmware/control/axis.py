@@ -175,6 +175,7 @@ class Axis:
             if move.result != self._last_refusal:
                 self.journal.note_routine(codes.EVENT_REFUSED, move.result, move.wait_s())
             self._last_refusal = move.result
+            self.journal.count_refusal()
             return move.result
         if move.state != codes.STATE_HOMING and move.back_off():
             return self.start(source)

@@ -28,9 +28,10 @@ def _room_um(axis: Axis, direction: int) -> int:
 def _bars_target(axis: Axis, target_um: int) -> int:
     if axis.latch.count:
         return codes.RESULT_ACCEPTED  # `Axis.start` gives the better reason
-    if not axis.homed():
-        return codes.RESULT_UNHOMED
-    return codes.RESULT_ACCEPTED if travel.fits(axis.p, target_um) else codes.RESULT_BEYOND_LIMIT
+    if axis.homed() and travel.fits(axis.p, target_um):
+        return codes.RESULT_ACCEPTED
+    axis.journal.count_refusal()
+    return codes.RESULT_BEYOND_LIMIT if axis.homed() else codes.RESULT_UNHOMED
 
 
 def _ask_target(axis: Axis, target_um: int, percent: int) -> None:

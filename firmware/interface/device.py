@@ -6,6 +6,7 @@ from jackguard.firmware.control.axis import Axis
 from jackguard.firmware.hal import Board
 from jackguard.firmware.interface.access import Access
 from jackguard.firmware.sensors.pins import Pins
+from jackguard.firmware.storage.days import Days
 from jackguard.firmware.storage.store import Store
 
 
@@ -14,6 +15,7 @@ class Device(Protocol):
     pins: Pins
     store: Store
     access: Access
+    days: Days | None  # None on a board that keeps no history
     axis: Axis | None  # None without an active configuration
     cyclic: bool  # a port has been given a control word
 

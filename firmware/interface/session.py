@@ -107,6 +107,9 @@ class Session:
             return self._read_events(address - registers.EVENTS, count, out, at)
         if address >= registers.TRACES:
             moving = self._device.in_motion()
+            days = self._device.days
+            if days is not None and address >= registers.TODAY:
+                return days.read(address, count, out, at, moving)
             return self._store.recorder.read(address - registers.TRACES, count, out, at, moving)
         if address >= registers.RECORD and end <= registers.RECORD + 2 * record.WORDS:
             pack.put_halves(out, at, self._store.words, address - registers.RECORD, count)

@@ -72,15 +72,7 @@ class EventFile:
             pack.put16(events, at + eventlog.FORMAT, eventlog.VERSION)
             pack.put32(events, at + eventlog.SEQUENCE, first + n)
             pack.put16(events, at + eventlog.CRC, crc16(events, at, at + eventlog.CRC))
-        try:
-            file = self._folder.open(_name(first), "r+b")
-        except OSError as error:
-            if not files.is_missing(error):
-                raise
-            file = self._folder.open(_name(first), "wb")
-        try:
-            files.write(file, first % _PER_FILE * eventlog.SIZE, events[: count * eventlog.SIZE])
-        finally:
-            file.close()
+        offset = first % _PER_FILE * eventlog.SIZE
+        files.write_into(self._folder, _name(first), offset, events[: count * eventlog.SIZE])
         self.last += count
         return count

@@ -40,6 +40,20 @@ def write(file: File, offset: int, data: bytearray) -> None:
         raise OSError(_ENOSPC)
 
 
+def write_into(files: Files, name: str, offset: int, data: bytearray) -> None:
+    """The rest of the file stays as it is."""
+    try:
+        file = files.open(name, "r+b")
+    except OSError as error:
+        if not is_missing(error):
+            raise
+        file = files.open(name, "wb")
+    try:
+        write(file, offset, data)
+    finally:
+        file.close()
+
+
 def replace(files: Files, name: str, data: bytearray) -> None:
     """Opening a file for writing may leave it empty, so write beside it and rename."""
     file = files.open(name + ".new", "wb")

@@ -30,6 +30,7 @@ class Journal:
         self._period_ms = 0
         self._dropped = 0
         self.held = 0
+        self.refusals = 0  # of moves, until the daily history takes them
 
     def note(self, code: int, subject: int = 0, value: int = 0) -> None:
         if self.held == _HELD:
@@ -57,6 +58,9 @@ class Journal:
         self._routine[code] += 1
         self.note(code, subject, value)
         return True
+
+    def count_refusal(self) -> None:
+        self.refusals = fixed.add(self.refusals, 1)
 
     def note_fault(self, fault: int, value: int) -> int:
         """Each fault's first in the hour, and its repeats as routine. Returns the event's number,

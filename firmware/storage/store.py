@@ -42,6 +42,8 @@ class Store:
         tallied = self._tally.load()
         configured = self.config.load()
         new = kept == tallied == configured == files.MISSING
+        for name in ("day", "days0"):
+            new = new and files.read(board.files, name, bytearray(1)) == files.MISSING
         tally = self._tally.words
         self.barred = tally[record.TALLY_COMMITTING] >> 1 & 0x1FFFFFFF  # the sessions' old tickets
         known = max(words[record.LAST_EVENT], tally[record.TALLY_LAST_EVENT])
@@ -74,8 +76,7 @@ class Store:
         self.latch.clear(faults.DRIVE_LOST)
         self.latch.clear(faults.DRIVE_FAULT)
         if self.frozen:
-            self.config.active = None
-            self.latch.set(faults.FORMAT_NEWER)
+            self.freeze()
             return
         self._check_config(configured)
         self._check_record(kept)
@@ -84,6 +85,12 @@ class Store:
             self.finish_restore(codes.SOURCE_NONE, self.config.active.crc)
         if logged == files.DAMAGED:
             self.latch.set(faults.LOG_DAMAGED)
+
+    def freeze(self) -> None:
+        """A file is of a newer format."""
+        self.frozen = True
+        self.config.active = None
+        self.latch.set(faults.FORMAT_NEWER)
 
     def _check_record(self, kept: int) -> None:
         words = self.words

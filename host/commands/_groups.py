@@ -31,6 +31,7 @@ GROUPS = {
     },
     msg("Maintain"): {
         "events": msg("Show the board's event log."),
+        "history": msg("Show the days that the board remembers."),
         "trace": msg("Save the recording of a fault or a move."),
         "service": msg("Show what service is due, or log it as done."),
         "wear": msg("Record the nut's wear, and forecast its change."),

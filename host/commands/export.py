@@ -72,17 +72,19 @@ def command(
         )
     with visit(db_path, axis_name) as here:
         selection = export.Selection(here.db, here.axis, *range_s(start, end))
+        with_days = bool(here.db.days.read(here.axis.id))
+        tables = tables or tuple(name for name in export.TABLES if with_days or name != "days")
         if ending == ".xlsx":
             from jackguard.host.records.workbook import write_workbook
 
-            for sheet, rows in write_workbook(selection, tables or export.TABLES, output):
+            for sheet, rows in write_workbook(selection, tables, output):
                 echo(
                     msg("{0}, sheet {1}: {2} rows", output, sheet, rows)
                     if rows != 1
                     else msg("{0}, sheet {1}: {2} row", output, sheet, rows)
                 )
             return
-        for table in tables or export.TABLES:
+        for table in tables:
             path = output if one_file else output / export.file_name(here.axis, table)
             for file, rows in export.export(
                 selection, table, path, dialect or export.local_dialect()

@@ -48,7 +48,7 @@ class _Console:
             )
         if poll is None:
             return
-        self.behind += [name] * (poll.behind and name not in self.behind)
+        self.behind += [name] * ((poll.behind or poll.days_behind) and name not in self.behind)
         for text in (*poll.notes, *(gap.text for gap in poll.lost)):
             echo(msg("{0}: {1}", name, text), err=True)
         for event in poll.events:
@@ -135,7 +135,7 @@ def _conclude(
     states: list[AxisState], behind: list[str], db_path: Path, replaces: str | None
 ) -> None:
     with Database(db_path) as db:
-        for axis_id in (state.axis_id for state in states if state.axis_id):
+        for axis_id in (state.axis_id for state in states if state.axis_id and state.seen_s):
             if replaces is not None:
                 db.axes.replace_board(replaces, axis_id)
                 if missing := shortfall(db, db.axes.get(axis_id)):
@@ -155,7 +155,7 @@ def _conclude(
             echo(
                 msg("{0}: logged in {1}; {2}, {3}", axis.label, db_path, status["state"], problems)
             )
-    if silent := [str(state.target) for state in states if state.axis_id is None]:
+    if silent := [str(state.target) for state in states if state.seen_s is None]:
         raise NoAnswer(msg("not logged: {0}.", msg("; ").join(silent)))
     if behind:
         raise Refused(

@@ -24,7 +24,8 @@ def command(link: Link, as_json: bool, with_counters: bool) -> None:
         counters = axis.counters() if with_counters else None
         drive_fault = present_drive_fault(axis, snapshot.status.faults)
         findings = drive_findings(axis, snapshot.status)
-        active = protections(axis.parameters(), snapshot.identity.raw["firmware"])
+        raw = snapshot.identity.raw
+        active = protections(axis.parameters(), raw["firmware"], raw["board"])
     if as_json:
         report = display.status_json(snapshot, counters) | {"drive_fault": drive_fault}
         report["drive_findings"] = findings

@@ -15,6 +15,7 @@ from jackguard.host.link.bus_settings import BusSettings
 from jackguard.host.link.channel import Channel
 from jackguard.host.link.errors import Busy, CommandRefused, ModbusError
 from jackguard.host.link.events import CLOCK_EPOCH, EventBatch, read_events
+from jackguard.host.link.history import Day, DayRows, held
 from jackguard.host.link.line import LineSettings
 from jackguard.host.link.motion import Commander, Watch, whole
 from jackguard.host.link.ports import open_port
@@ -66,6 +67,7 @@ class Client:
         self._channel = Channel(transport, unit, patience_s)
         self._commander = Commander(self._channel)
         self.traces = Traces(self._channel)
+        self.day_rows = DayRows(self._channel)
         self._owns_transport = owns_transport
         self._unlocked = False
 
@@ -119,6 +121,19 @@ class Client:
     def events(self, after: int = 0, limit: int | None = None) -> EventBatch:
         """Up to `limit` events that follow number `after`, oldest first. Needs rest."""
         return read_events(self._channel, after, limit)
+
+    def history(self) -> list[Day]:
+        """The days that the board holds, oldest first. The last one is running. Needs rest."""
+        today = self.day_rows.today()
+        if today is None:
+            if self.identity().raw["board"] == codes.BOARD_ESP32:
+                raise Refused(
+                    msg("a classic ESP32 has no room for a daily history. Let `jackguard log` run.")
+                )
+            raise Refused(msg("this firmware keeps no daily history. Run `jackguard flash`."))
+        ball_screw = self.status().ball_screw
+        rows = [*self.day_rows.finished(held(today)), today]
+        return [Day.parse(row, row is not today, ball_screw) for row in rows]
 
     def read_block(self, layout: layouts.Layout) -> bytes:
         return self._channel.read(layout.address, layout.count)

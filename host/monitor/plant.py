@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
 from jackguard.host.language import msg
+from jackguard.host.link.readings import Identity
 from jackguard.host.link.wording import entry_named
 from jackguard.host.monitor.gauges import BLANK, Gauge, gauges
 from jackguard.host.protections import TITLES, protections
@@ -97,15 +98,15 @@ def _view(
         concerns.worst_first(concerns.of_status(vars(status)) + known),
         gauges(state.snapshot, parameters),
         status.life_used_percent,
-        _protections(parameters, identity.raw["firmware"]),
+        _protections(parameters, identity),
     )
 
 
-def _protections(parameters: Mapping[str, int], firmware: int) -> list[dict[str, str]]:
+def _protections(parameters: Mapping[str, int], identity: Identity) -> list[dict[str, str]]:
     if not parameters:
         return []
     block = [parameters.get(entry.name, entry.default) for entry in params.PARAMETERS]
-    found = protections(block, firmware)
+    found = protections(block, identity.raw["firmware"], identity.raw["board"])
     return [{"name": name, "title": TITLES[name], **asdict(of)} for name, of in found.items()]
 
 

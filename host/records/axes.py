@@ -126,6 +126,16 @@ class Axes:
             *(now_s, json.dumps(status), serial),
         )
 
+    def answered_at(self, serial: str, target: str) -> None:
+        with self._sql.transaction():
+            self._sql.change("UPDATE boards SET target = NULL WHERE target = ?", target)
+            self._sql.change("UPDATE boards SET target = ? WHERE serial = ?", target, serial)
+
+    def last_at(self, target: str) -> AxisRecord | None:
+        """The axis whose board was the last to answer at this port and address."""
+        row = self._sql.row("SELECT axis_id FROM boards WHERE target = ?", target)
+        return self.get(row[0]) if row else None
+
     def last_status(self, serial: str) -> dict[str, Any] | None:
         row = self._sql.row("SELECT status FROM boards WHERE serial = ?", serial)
         return json.loads(row[0]) if row and row[0] else None
@@ -307,6 +317,12 @@ class Axes:
             for table in _TABLES_BY_AXIS:
                 self._sql.change(f"DELETE FROM {table} WHERE axis_id = ?", axis_id)
             self._sql.change("DELETE FROM axes WHERE id = ?", axis_id)
+            # SQLite gives the numbers of the last rows out again.
+            self._sql.change("DELETE FROM standing_alarms WHERE subject = ?", str(axis_id))
+            self._sql.change(
+                "UPDATE bookmarks SET at = min(at, (SELECT coalesce(max(rowid), 0) FROM events)) "
+                "WHERE kind LIKE '%events'"
+            )
 
     def _create(self, name: str) -> int:
         with self._sql.transaction():
@@ -315,7 +331,7 @@ class Axes:
 
 
 _CONFIGURED = "pitch_mm, wear_limit_mm, wear_mm_per_work_m, ball_screw, parameters, configuration"
-_TABLES_BY_SERIAL = ("boards", "boots", "events", "lost_events", "traces", "counters")
+_TABLES_BY_SERIAL = ("boards", "boots", "events", "lost_events", "traces", "counters", "days")
 _TABLES_BY_AXIS = (
     "boards",
     "axis_files",

@@ -5,9 +5,11 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Self
 
+from jackguard.host.records.alarms import Alarms
 from jackguard.host.records.axes import Axes
 from jackguard.host.records.connection import Connection
 from jackguard.host.records.counters import Counters
+from jackguard.host.records.days import Days
 from jackguard.host.records.events import Events
 from jackguard.host.records.samples import Samples
 from jackguard.host.records.traces import Traces
@@ -24,6 +26,8 @@ class Database:
         self.axes = Axes(self._connection, self.samples)
         self.counters = Counters(self._connection)
         self.events = Events(self._connection)
+        self.days = Days(self._connection)
+        self.alarms = Alarms(self._connection)
         self.traces = Traces(self._connection)
         self.upkeep = Upkeep(self._connection)
 

@@ -204,6 +204,18 @@ class Events:
         )
         return map(_stored, rows)
 
+    def added_after(self, axis_id: int, mark: int) -> list[tuple[int, StoredEvent]]:
+        """Those that were stored after the one with this mark, in that order, with their marks."""
+        rows = self._sql.rows(
+            f"SELECT events.rowid, serial, {_FIELDS}, earliest_s, latest_s, NULL FROM events "
+            "CROSS JOIN boards USING (serial) WHERE events.rowid > ? AND axis_id = ? ORDER BY 1",
+            *(mark, axis_id),
+        )
+        return [(row[0], _stored(row[1:])) for row in rows]
+
+    def newest_mark(self) -> int:
+        return int(self._sql.row("SELECT coalesce(max(rowid), 0) FROM events")[0])
+
     def tally(
         self, axis_id: int, start_s: float, end_s: float, only: Sequence[int]
     ) -> list[tuple[int, StoredEvent]]:

@@ -4,10 +4,11 @@ import csv
 import locale
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import chain, count, islice
 from pathlib import Path
 
+from jackguard.host.link.history import Day
 from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
@@ -95,12 +96,23 @@ def _counters(of: Selection) -> Rows:
             yield (*head, *map(reading.values.get, names))
 
 
+def _days(of: Selection) -> Rows:
+    names = [item.name for item in fields(Day) if item.name not in ("date", "began_s")]
+    yield ("date", "date_estimated", *names)
+    for placed in of.db.days.read(of.axis.id):
+        if of.holds(placed.middle_s):
+            values = (placed.day[name] for name in names)
+            cells = (int(value) if isinstance(value, bool) else value for value in values)
+            yield (placed.date, int(not placed.exact), *cells)
+
+
 TABLES: dict[str, Callable[[Selection], Rows]] = {
     "measurements": _measurements,
     "services": _services,
     "events": _events,
     "counters": _counters,
     "samples": _samples,
+    "days": _days,
 }
 
 

@@ -31,19 +31,21 @@ _STALL_S = 1.0
 _STALL_FACTOR = 10
 _SPARE_A_MOVE_S = 120.0
 _TRIES = 3
+_ONCE_S = 60  # so long a single visit waits for a move to end
 
 
 @dataclass(frozen=True)
 class AxisState:
     target: Target
     axis_id: int | None = None
-    """None until the board has answered once."""
+    """None until a board has answered here, in this run or an earlier one."""
     label: str = ""
     serial: str = ""
     snapshot: Snapshot | None = None
     """None without contact: an old value never passes for a new one."""
     counters: dict[str, int] | None = None
     seen_s: float | None = None
+    """None until the board has answered in this run."""
     problem: str | None = msg("not yet reached")
 
     @property
@@ -52,6 +54,11 @@ class AxisState:
 
 
 Listener = Callable[[AxisState, Poll | None], None]
+
+
+def _expected(db: Database, target: Target) -> AxisState:
+    axis = db.axes.last_at(target.key)
+    return AxisState(target, axis.id, axis.label, axis.serial or "") if axis else AxisState(target)
 
 
 class Logger:
@@ -68,7 +75,8 @@ class Logger:
         listener: Listener = lambda state, poll: None,
         opener: Callable[[str, LineSettings], Transport] = open_port,
     ) -> None:
-        Database(db_path, create=True).close()
+        with Database(db_path, create=True) as db:
+            known = [_expected(db, target) for target in dict.fromkeys(targets)]
         self.db_path = db_path
         self.line = line or LineSettings()
         self.interval_s = interval_s
@@ -79,8 +87,12 @@ class Logger:
         self._targets = list(dict.fromkeys(targets))
         names = dict.fromkeys(target.port for target in self._targets)
         self._ports = {
-            name: _Port(self, name, [t for t in self._targets if t.port == name]) for name in names
+            name: _Port(self, name, [s for s in known if s.target.port == name]) for name in names
         }
+
+    @property
+    def targets(self) -> list[Target]:
+        return list(self._targets)
 
     def states(self) -> list[AxisState]:
         return [self._ports[target.port].state(target) for target in self._targets]
@@ -134,7 +146,7 @@ class Logger:
 
 
 class _Port(threading.Thread):
-    def __init__(self, logger: Logger, port: str, targets: list[Target]) -> None:
+    def __init__(self, logger: Logger, port: str, states: list[AxisState]) -> None:
         super().__init__(name=f"log {port}", daemon=True)
         self.once = False
         self.transport: Transport | None = None
@@ -144,7 +156,7 @@ class _Port(threading.Thread):
         self._polling = threading.RLock()
         self._db: Database | None = None
         self._port = port
-        self._states = {target: AxisState(target) for target in targets}
+        targets = self._states = {state.target: state for state in states}
         self._recorders: dict[Target, Recorder] = {}
         self._answered = dict.fromkeys(targets, 0.0)
         self._due = dict.fromkeys(targets, 0.0)
@@ -239,13 +251,19 @@ class _Port(threading.Thread):
                 if patience_s is not None:
                     poll = recorder.catch_up(db, patience_s)
                 else:
-                    poll = recorder.catch_up(db) if self.once else recorder.poll(db, last)
+                    poll = (
+                        recorder.catch_up(db, _ONCE_S, _ONCE_S)
+                        if self.once
+                        else recorder.poll(db, last)
+                    )
             except (StorageError, BadInput):
                 raise
             except JackguardError as error:
                 self._logger.listener(self._lose(target, str(error)), None)
                 return None
             self._answered[target] = time.monotonic()
+            if self._states[target].serial != poll.snapshot.identity.serial:
+                db.axes.answered_at(poll.snapshot.identity.serial, target.key)
             state = self._states[target] = AxisState(
                 *(target, poll.axis.id, poll.axis.label, poll.snapshot.identity.serial),
                 *(poll.snapshot, poll.counters, time.time(), None),

@@ -13,6 +13,7 @@ from jackguard.host.link.backup import read_marks
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import Busy, CommandRefused, ModbusError
 from jackguard.host.link.events import Event
+from jackguard.host.link.history import NewerHistory
 from jackguard.host.link.readings import Snapshot
 from jackguard.host.plan.image import unpack
 from jackguard.host.records.axes import AxisRecord
@@ -26,6 +27,8 @@ from jackguard.shared import codes
 # Four requests: a long backlog must not keep the line from the other boards.
 EVENTS_PER_POLL = 28
 _TRACE_PIECES_PER_POLL = 4
+_DAY_REQUESTS_PER_POLL = 4
+_READ_DAYS_S = 600
 _READ_COUNTERS_S = 10
 _STORE_COUNTERS_S = 600
 _CLOCK_TOLERANCE_S = 150
@@ -44,6 +47,8 @@ class Poll:
     notes: list[str] = field(default_factory=list)
     behind: bool = False
     """The board has events that are not stored yet."""
+    days_behind: bool = False
+    """`catch_up` could not read its history, as it moved."""
 
 
 @dataclass
@@ -61,6 +66,8 @@ class _Contact:
     log_checked: bool = False
     traces_due: bool = True
     collecting: Iterator[None] | None = None
+    days_read_s: float = _NEVER
+    days: Iterator[str | None] | None = None
     missing: list[range] = field(default_factory=list)
     """Booked as lost by an earlier run, and to be asked for once more."""
 
@@ -110,11 +117,12 @@ class Recorder:
                     poll.behind = True
                 if not poll.behind:
                     self._copy_traces(db, contact, _TRACE_PIECES_PER_POLL)
+                    self._copy_days(db, contact, poll, _DAY_REQUESTS_PER_POLL)
         contact.last = snapshot
         self._contact = contact
         return poll
 
-    def catch_up(self, db: Database, patience_s: float = 60) -> Poll:
+    def catch_up(self, db: Database, patience_s: float = 60, days_patience_s: float = 0) -> Poll:
         """Poll until every event is stored, or the axis has moved for `patience_s` on end."""
         transport = self._client.transport
         whole = poll = self.poll(db, store_counters=True)
@@ -135,7 +143,40 @@ class Recorder:
                 if self._contact.traces_due:
                     self._client.traces.await_stored()
                 self._copy_traces(db, self._contact, None)
+        if self._contact and not poll.behind:
+            self._catch_up_days(db, self._contact, whole, days_patience_s)
         return whole
+
+    def _catch_up_days(
+        self, db: Database, contact: _Contact, poll: Poll, patience_s: float
+    ) -> None:
+        transport = self._client.transport
+        deadline = transport.monotonic() + patience_s
+        while True:
+            contact.days, contact.days_read_s = None, _NEVER
+            with suppress(Busy):
+                return self._copy_days(db, contact, poll, None)
+            if transport.monotonic() >= deadline:
+                poll.days_behind = True
+                return None
+            transport.sleep(0.2)
+
+    def _copy_days(self, db: Database, contact: _Contact, poll: Poll, most: int | None) -> None:
+        # After an error, or a move that has got in the way, it goes on from what is stored.
+        steps, contact.days, now_s = contact.days, None, self._now()
+        if steps is None:
+            if 0 <= now_s - contact.days_read_s < _READ_DAYS_S:
+                return
+            steps = db.days.collect(self._client.day_rows, poll.snapshot.identity.serial, now_s)
+        try:
+            notes = list(islice(steps, most))
+        except NewerHistory as error:
+            notes = [str(error)]
+        poll.notes += filter(None, notes)
+        if len(notes) == most:
+            contact.days = steps
+        else:
+            contact.days_read_s = now_s
 
     def _copy_traces(self, db: Database, contact: _Contact, most: int | None) -> None:
         if contact.traces_due and contact.counters["trips"]:

@@ -165,4 +165,58 @@ INSERT INTO measurements SELECT *, '' FROM measurements_1;
 DROP TABLE measurements_1
 """
 
-STEPS: tuple[tuple[str, ...], ...] = tuple(tuple(step.split(";")) for step in (_CREATE, _VERSION_2))
+_VERSION_3 = """
+-- The port and address at which it last answered.
+ALTER TABLE boards ADD COLUMN target TEXT;
+CREATE TABLE days (
+    serial TEXT NOT NULL REFERENCES boards,
+    -- Goes up when the board's history is wiped and its numbers begin again.
+    run INTEGER NOT NULL,
+    number INTEGER NOT NULL,
+    complete INTEGER NOT NULL,
+    seen_s REAL NOT NULL,
+    data BLOB NOT NULL,
+    PRIMARY KEY (serial, run, number)
+);
+ALTER TABLE measurements RENAME TO measurements_2;
+CREATE TABLE measurements (
+    id INTEGER PRIMARY KEY,
+    axis_id INTEGER NOT NULL REFERENCES axes,
+    date TEXT NOT NULL,
+    kind TEXT NOT NULL CHECK (kind IN ('backlash', 'gap')),
+    value_mm REAL NOT NULL,
+    note TEXT NOT NULL,
+    time_s REAL,
+    jack TEXT NOT NULL DEFAULT '',
+    -- On the day of a nut change, where that is settled.
+    nut TEXT NOT NULL DEFAULT '' CHECK (nut IN ('', 'old', 'new')),
+    -- When it was typed in for an earlier day.
+    entered_s REAL,
+    UNIQUE (axis_id, date, kind, value_mm, jack, nut)
+);
+INSERT INTO measurements SELECT *, '', NULL FROM measurements_2;
+DROP TABLE measurements_2;
+CREATE TABLE alarms (
+    id INTEGER PRIMARY KEY,
+    time_s REAL NOT NULL,
+    axis TEXT NOT NULL,
+    name TEXT NOT NULL,
+    cause TEXT NOT NULL,
+    remedy TEXT NOT NULL
+);
+CREATE TABLE standing_alarms (
+    subject TEXT NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (subject, name)
+);
+CREATE TABLE bookmarks (
+    kind TEXT NOT NULL,
+    reader TEXT NOT NULL,
+    at INTEGER NOT NULL,
+    PRIMARY KEY (kind, reader)
+)
+"""
+
+STEPS: tuple[tuple[str, ...], ...] = tuple(
+    tuple(step.split(";")) for step in (_CREATE, _VERSION_2, _VERSION_3)
+)

@@ -13,6 +13,11 @@ class Target(NamedTuple):
     port: str
     unit: int = 1
 
+    @property
+    def key(self) -> str:
+        """As --port takes it."""
+        return f"{self.port}@{self.unit}"
+
     def __str__(self) -> str:
         return msg("address {0} on {1}", self.unit, self.port)
 

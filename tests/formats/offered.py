@@ -123,6 +123,7 @@ def _output(folder):
         ("check", EXAMPLES / "worm-gear.toml"),
         ("status", "--counters", *port),
         ("events", *port),
+        ("history", *port),
         ("drive read", 8453, *port),
         ("drive link", *port),
         ("line", *port),

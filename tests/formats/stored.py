@@ -31,8 +31,9 @@ from jackguard.host.link.backup import take_backup
 from jackguard.host.plan.image import unpack
 from jackguard.host.records import schema
 from jackguard.host.records.database import Database
-from jackguard.shared import config, eventlog, params, record
+from jackguard.shared import config, days, eventlog, params, record
 from support.axis_files import EXAMPLES, axis_with
+from support.years import rest
 
 ROOT = Path(__file__).parents[2]
 SPECIMENS = Path(__file__).with_name("specimens")
@@ -171,6 +172,10 @@ def _read_database(folder):
                 for stored in db.events.read(axis.id)
                 if stored.trace_id
             ],
+            "days": [dict(each.day) for each in db.days.read(axis.id)],
+            "alarms": db.alarms.after(0),
+            "standing_alarms": sorted(db.alarms.standing(str(axis.id))),
+            "bookmark": db.alarms.furthest("notify"),
             "lost_events": db.events.lost(axis.id),
             "lives": db.upkeep.lives(axis.id),
             "services": db.upkeep.services(axis.id),
@@ -238,6 +243,17 @@ def _read_line(folder):
     return boot(folder).client("service").bus_settings()
 
 
+def _write_days(folder):
+    with Database(":memory:", create=True) as db:
+        bench = story.live(db)
+    rest(bench, 48)
+    _write_files(folder, bench.files)
+
+
+def _read_days(folder):
+    return [dict(day) for day in boot(folder).client().history() if day.complete]
+
+
 FORMATS = {
     "axis": Format(loader.FORMAT_VERSION, _write_axes, _each_file(_read_axis)),
     "board": Format(
@@ -254,6 +270,7 @@ FORMATS = {
     "flash": Format(
         f"{config.VERSION}.{record.VERSION}.{eventlog.VERSION}", _write_flash, _read_flash
     ),
+    "days": Format(days.VERSION, _write_days, _read_days),
     "line": Format(record.LINE_VERSION, _write_line, _read_line),
     "database": Format(len(schema.STEPS), _write_database, _read_database),
     "backup": Format(backup_file.FORMAT_VERSION, _write_backup, _read_backup),

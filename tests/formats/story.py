@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime
 
+from jackguard.host.records.alarms import Alarm
 from jackguard.host.records.measurement import Measurement
 from jackguard.host.records.recorder import Recorder
 from jackguard.host.records.upkeep import ReferenceRun, ServiceAction
@@ -44,4 +45,7 @@ def live(db):
     upkeep.add_reference_run(
         axis.id, ReferenceRun(then_s, True, 8, 25, [(10, 40), (390, 42)], [(390, 9), (10, 8)])
     )
+    db.alarms.add(Alarm(then_s, NAME, "jam", "the drive train is blocked", "Free it."))
+    db.alarms.set_standing(str(axis.id), ["jam"])
+    db.alarms.set_bookmark("notify", "a receiver", 1)
     return bench

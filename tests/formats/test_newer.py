@@ -67,7 +67,7 @@ def contents(folder):
 
 
 def test_every_format_is_tried():
-    assert {*USES, "flash", "line"} == set(FORMATS)  # the board reads those two
+    assert {*USES, "flash", "line", "days"} == set(FORMATS)  # the board reads those
 
 
 @pytest.mark.parametrize(
@@ -110,6 +110,7 @@ def _newer_last_event(data):
 NEWER_IN_FLASH = {
     "record": _newer_record,
     "tally": _newer_record,
+    "day": _newer_record,
     "config": _newer_config,
     "events00": _newer_last_event,
 }
@@ -123,6 +124,7 @@ def test_every_file_in_flash_is_tried():
 @pytest.mark.parametrize("name", NEWER_IN_FLASH)
 def test_the_firmware_leaves_a_newer_flash_alone_and_does_not_move(name, tmp_path):
     path = shutil.copytree(todays_specimen("flash"), tmp_path / "flash") / name
+    shutil.copy(todays_specimen("days") / "day", path.parent)
     path.write_bytes(NEWER_IN_FLASH[name](path.read_bytes()))
     bench = boot(path.parent)
     client = bench.client()

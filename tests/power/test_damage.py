@@ -39,7 +39,7 @@ def test_full_flash_is_named_and_nothing_moves(geometry):
 
 def test_a_newer_format_of_any_file_is_refused_and_not_a_bit_is_written():
     findings = damage.newer_formats(installed(ESP32), 1)
-    assert (findings.examples, findings.counts["named_fault"]) == ([], 4)
+    assert (findings.examples, findings.counts["named_fault"]) == ([], 6)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 The axis works for an hour on the bench, and logs an event every five minutes. The firmware then
 repeats that hour's saves without the moves between them, and loses power once a day.
-It stores as many traces as it ever would.
+It stores as many traces as it ever would, and a row of its history for each day.
 """
 
 from jackguard.firmware import pack
@@ -10,7 +10,7 @@ from jackguard.firmware.storage.store import Store
 from jackguard.hil.campaigns.power_cuts import boards
 from jackguard.hil.campaigns.power_cuts.disk import Disk
 from jackguard.hil.campaigns.power_cuts.witness import Witness
-from jackguard.shared import codes, trace
+from jackguard.shared import codes, record, trace
 
 RATED_ERASES = 100_000
 _DAYS = 20 * 365.25
@@ -66,6 +66,11 @@ def run(disk: Disk, days: int, seed: int) -> dict[str, float]:
             if not store.save():
                 raise OSError("the flash could not be written")
             store.tend(0)
+            store.words[record.POWERED_S] += 3600 // len(hour) + 1
+            if history := bench.controller.days:
+                history.tend(3_600_000 // len(hour))
+                if history.due:
+                    history.keep()
             if n % (24 * len(hour) // _TRACES_PER_DAY) == 0:
                 _keep_a_trace(store)
     free_blocks = diary.disk.free_blocks()
