@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from jackguard.firmware.control.axis import Axis
-    from jackguard.firmware.hal import Board
+    from jackguard.firmware.hal import Board, Polled
     from jackguard.firmware.interface.buttons import Buttons
+    from jackguard.firmware.interface.operator import Operator
 
 _TICK_MS = 10
 _LATE_MS = 100  # after a pause this long, all chores are done at once
@@ -45,7 +46,8 @@ class Controller:
         board.watchdog(params.WATCHDOG_RESTING_MS)
         self.store = Store(board)
         self.axis: Axis | None = None
-        self._buttons: Buttons | None = None
+        self._buttons: Buttons | Operator | None = None
+        self._line: Polled | None = None
         try:
             self._start(board)
         except Exception as error:
@@ -88,7 +90,8 @@ class Controller:
         self._tick_ms = board.ticks_ms()
 
     def _dismantle(self) -> None:
-        self.axis = self._buttons = None
+        self.axis = self._buttons = self._line = None
+        self.pins.io = self.board
         self._chores: list[Callable[[int], None]] = []
         gc.collect()
 
@@ -101,11 +104,10 @@ class Controller:
             self.days.reconfigured()
         active = self.store.config.active
         if active is not None:
-            p = active.p
-            self.pins.wire(p[params.INPUTS_USED], p[params.INPUTS_INVERTED])
-            axis = self.axis = parts.make_axis(self.board, self.pins, self.store, active)
+            axis, self._line = parts.make_axis(self.board, self.pins, self.store, active)
+            self.axis = axis
             self.store.reconfigured = False
-            self._buttons = parts.make_panel(axis, self.commands)
+            self._buttons = parts.make_panel(axis, self.commands, self.status)
             self._chores += axis.chores()
         self._chores.append(self.status.tend_state)
         self._chores.append(self.status.tend_figures)
@@ -178,9 +180,8 @@ class Controller:
         self.pins.sample()
         now_ms = self.board.ticks_ms()
         elapsed_ms = (now_ms - self._tick_ms) & clock.TICKS_MASK
-        axis = self.axis
-        if axis is not None:
-            axis.drive.poll(now_ms, self.pins.active)
+        if self._line is not None:
+            self._line.poll(now_ms, self.pins.active)
         if self._stage or elapsed_ms >= _TICK_MS:
             self._tick(now_ms)
         elif self.network:

@@ -77,6 +77,21 @@ class ClockChip(Protocol):
     def write(self, now_min: int) -> None: ...
 
 
+class Io(Protocol):
+    """The signals of a `Board`, which I/O modules may add to."""
+
+    fitted_inputs: int
+
+    def ticks_ms(self) -> int: ...
+    def ticks_us(self) -> int: ...
+    def inputs(self) -> int: ...
+    def outputs(self, bits: int) -> None: ...
+    def arm(self, inputs: int, inverted: int) -> None: ...
+    def disarm(self) -> None: ...
+    def encoder(self) -> int: ...
+    def analogue(self, channel: int) -> int: ...
+
+
 class Board(Protocol):
     kind: int  # codes.BOARD_*
     serial: bytes  # the chip's unique id, up to 8 bytes
@@ -188,7 +203,12 @@ class DriveStatus(Protocol):
     def link(self) -> DriveLink | None: ...
 
 
-class Drive(DriveStatus, Protocol):
+class Polled(Protocol):
+    def poll(self, now_ms: int, inputs: int) -> None:
+        """Do a little work. `inputs` holds the active signals.IN_* bits."""
+
+
+class Drive(DriveStatus, Polled, Protocol):
     """A drive of any kind. The axis says what it wants; `poll` does it without blocking."""
 
     terminals: int  # signals.OUT_FORWARD or OUT_REVERSE, for the axis to put out
@@ -204,6 +224,3 @@ class Drive(DriveStatus, Protocol):
 
     def probe(self, function: int, address: int, count: int) -> bool:
         """Read these registers once, at rest, into the link's. False if it cannot now."""
-
-    def poll(self, now_ms: int, inputs: int) -> None:
-        """Do a little work. `inputs` holds the active signals.IN_* bits."""

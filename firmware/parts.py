@@ -13,14 +13,15 @@ from jackguard.firmware.guards.fitted import Options
 from jackguard.firmware.guards.tracking import TrackingGuard
 from jackguard.firmware.interface.buttons import Buttons
 from jackguard.firmware.sensors.encoder import Encoder
-from jackguard.shared import codes, driveblock, params, signals
+from jackguard.shared import codes, driveblock, ioblock, params, signals
 
 if TYPE_CHECKING:
     from array import array
 
-    from jackguard.firmware.hal import Board, Drive
+    from jackguard.firmware.hal import Board, Drive, Polled
     from jackguard.firmware.interface.commands import Commands
     from jackguard.firmware.interface.device import Device
+    from jackguard.firmware.interface.operator import Operator
     from jackguard.firmware.interface.status import Status
     from jackguard.firmware.interface.tcp_server import TcpServer
     from jackguard.firmware.sensors.pins import Pins
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
     from jackguard.firmware.storage.store import Store
 
 
-def make_axis(board: Board, pins: Pins, store: Store, config: Config) -> Axis:
+def make_axis(board: Board, pins: Pins, store: Store, config: Config) -> tuple[Axis, Polled]:
+    """And what is to be polled for its drive."""
     p = config.p
     axis_kind = Axis
     sequence_kind = Sequence
@@ -42,19 +44,40 @@ def make_axis(board: Board, pins: Pins, store: Store, config: Config) -> Axis:
         from jackguard.firmware.control.direct import DirectSequence
 
         sequence_kind = DirectSequence
-    drive = open_drive(board, config.drive)
+    block = config.drive
+    line: Polled
+    if block[driveblock.FORMAT] == driveblock.WITH_IO and len(block) > ioblock.JOBS:
+        from jackguard.firmware.drives.modules import Modules
+
+        line = pins.io = modules = Modules(board, block, p[params.INPUTS_INVERTED])
+        if block[driveblock.KIND] != driveblock.KIND_MODBUS:
+            modules.drive = open_drive(board, block)
+        drive = modules.drive
+    else:
+        line = drive = open_drive(board, block)
+    pins.wire(p[params.INPUTS_USED], p[params.INPUTS_INVERTED])
+    options = _options(p, drive)
+    if line is not drive:
+        from jackguard.firmware.guards.modules import ModuleGuard
+
+        options.modules = ModuleGuard
     position = _position(board, pins, store, p)
-    axis = axis_kind(board, pins, store, p, drive, position, sequence_kind, _options(p, drive))
+    axis = axis_kind(board, pins, store, p, drive, position, sequence_kind, options)
     position.run = axis.sequence
-    return axis
+    return axis, line
 
 
-def make_panel(axis: Axis, commands: Commands) -> Buttons:
+def make_panel(axis: Axis, commands: Commands, status: Status) -> Buttons | Operator:
+    kind = Buttons
     if axis.p[params.STATUS_OUTPUTS]:
         from jackguard.firmware.interface.selector import Selector
 
-        return Selector(axis, commands)
-    return Buttons(axis, commands)
+        kind = Selector
+    if axis.board.kind == codes.BOARD_ESP32:
+        return kind(axis, commands)  # it has no room for more
+    from jackguard.firmware.interface.operator import Operator
+
+    return Operator(axis, commands, status, kind(axis, commands))
 
 
 def open_network(device: Device, commands: Commands, status: Status) -> TcpServer | None:

@@ -8,6 +8,7 @@ import math
 
 from jackguard.hil import drives
 from jackguard.hil.drives.contactors import Contactors
+from jackguard.hil.drives.modules import MAPS, IoModule, Map
 from jackguard.hil.drives.stage import Setup
 from jackguard.hil.machine import Machine, MachineSpec
 from jackguard.hil.machine.heat import RATED_RISE_K
@@ -17,6 +18,8 @@ from jackguard.hil.rig import Rig
 from jackguard.host.axis import Axis
 from jackguard.host.drives import load_profile
 from jackguard.host.drives.profile import ModbusProfile
+from jackguard.host.modules.line import Module, line_settings, modules_of
+from jackguard.host.modules.signals import CHANNELS, bit
 from jackguard.host.plan import sensing, travel_plan
 from jackguard.shared import signals
 
@@ -172,6 +175,8 @@ def machine_spec(axis: Axis) -> MachineSpec:
         normally_closed=normally_closed,
         temperature_sensor=file.temperature.sensor,
         cell_range_n=1000 * cell_kn * axis.load_sign,
+        modules=sum(bool(module.carried) for module in modules_of(axis)),
+        ethernet=file.plc.link == "tcp",
         gap_sensors=wear_sensors if file.wear.sensor == "gap" else 0,
         gap_range_mm=file.wear.gap_range_mm,
     )
@@ -216,6 +221,32 @@ def _contactors(axis: Axis, machine: Machine) -> Contactors:
     return Contactors(Setup(1, motor.rated_hz, motor.rated_hz, *rated, 0, None), machine)
 
 
+def _module(module: Module) -> IoModule:
+    """Wired as `jackguard wiring` says. One that has no model behaves as its profile says."""
+    profile = module.profile
+    heat, loop, inputs, outputs = (
+        profile.temperature,
+        profile.current,
+        profile.inputs,
+        profile.outputs,
+    )
+    described = Map(
+        (heat.function, heat.address, heat.channels, heat.step_c) if heat else None,
+        (loop.function, loop.address, loop.channels, loop.step_ua) if loop else None,
+        (loop.mode_address, loop.mode) if loop and loop.mode_address is not None else None,
+        (inputs.address, inputs.channels) if inputs else None,
+        (outputs.address, outputs.channels) if outputs else None,
+    )
+    return IoModule(
+        module.unit,
+        MAPS.get(module.name, described),
+        bool(module.temperature),
+        [CHANNELS.index(name) for name in module.current],
+        [bit("IN", name) for name in module.inputs],
+        [bit("OUT", name) for name in module.outputs],
+    )
+
+
 def make_rig(
     axis: Axis,
     spec: MachineSpec | None = None,
@@ -228,4 +259,7 @@ def make_rig(
     rig = Rig(machine, _contactors(axis, machine) if axis.on_mains else _drive(axis), seed)
     if axis.file.plc.link == "tcp":
         rig.plug_in(axis.file.plc.network())
+    line = line_settings(axis)
+    rig.drive_line.module_settings = (line.baud, line.parity[0].upper(), line.stop_bits)
+    rig.drive_line.modules = [_module(module) for module in modules_of(axis) if module.carried]
     return rig

@@ -5,8 +5,9 @@ from collections import deque
 
 from jackguard.hil.drives import Drive
 from jackguard.hil.drives.line import DriveLine
+from jackguard.hil.drives.modules import Field
 from jackguard.hil.faults import FAULTS
-from jackguard.hil.machine import Machine, supply
+from jackguard.hil.machine import Machine, analogue, supply
 from jackguard.hil.machine.contacts import Dropouts
 from jackguard.hil.network.lan import Lan
 from jackguard.hil.network.w5500 import W5500
@@ -54,6 +55,10 @@ class Rig:
         """Nothing moves, and nothing is about to."""
         powered = (self.board_outputs | self._relays) & _POWER or self.drive.energised
         return self.machine.still and not powered
+
+    @property
+    def module_outputs(self) -> int:
+        return sum(module.lit for module in self.drive_line.modules)
 
     def power(self, on: bool) -> None:
         """Switch the cabinet's mains: the drive's, and the brake coil's."""
@@ -107,9 +112,24 @@ class Rig:
             us -= part_us
             self._step(part_us / 1e6, drive_powered)
             line.now_us = self.now_us = self.now_us + part_us
-            line.pass_frames(drive_powered)
+            line.pass_frames(drive_powered, self._field() if line.modules else None)
         if self.ethernet:
             self.ethernet.advance(self.now_us)
+
+    def _field(self) -> Field | None:
+        """None while the modules have no supply."""
+        machine = self.machine
+        if not self.powered or machine.supply.dead(machine.t_s) & supply.LOOPS:
+            for module in self.drive_line.modules:
+                module.lit = 0
+            return None
+        return Field(
+            lambda: analogue.celsius(
+                machine.spec.temperature_sensor, self.analogue(signals.ADC_TEMPERATURE)
+            ),
+            lambda channel: 1000 * self.analogue(channel) / analogue.STEPS_PER_MA,
+            self.inputs,
+        )
 
     def _step(self, dt_s: float, drive_powered: bool) -> None:
         machine = self.machine

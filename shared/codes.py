@@ -210,8 +210,9 @@ RESULT_BAD_DRIVE = RESULTS.add(
 RESULT_NOT_FITTED = RESULTS.add(
     25,
     "not_fitted",
-    "the axis needs an input or output that has no pin, or outputs that expire",
-    "Give it a pin in the board file, and flash again. An ESP32 needs "
+    "the axis needs an input or output that has no pin, other Ethernet settings, or outputs that "
+    "expire",
+    "Run `jackguard flash --axis` with this axis file. An ESP32 needs "
     "limits.outputs_expire = false.",
 )
 RESULT_FORMAT_NEWER = RESULTS.add(
@@ -241,6 +242,12 @@ RESULT_EMERGENCY_STOP = RESULTS.add(
     "the emergency stop is active",
     "Release it, and reset the safety relay.",
 )
+RESULT_MODULE_NOT_READY = RESULTS.add(
+    31,
+    "module_not_ready",
+    "an I/O module has not answered yet",
+    "Try again. If it stays, check the module's supply and its line.",
+)
 
 # How the last move ended.
 OUTCOMES = Table()
@@ -269,6 +276,35 @@ SOURCE_TCP_1 = SOURCES.add(4, "tcp_1", "the first Modbus TCP session")
 SOURCE_TCP_2 = SOURCES.add(5, "tcp_2", "the second Modbus TCP session")
 SOURCE_TCP_3 = SOURCES.add(6, "tcp_3", "the third Modbus TCP session")
 SOURCE_END = len(SOURCES)
+
+# The lamp flashes this number of times, then pauses. It shows the most urgent cause.
+LAMPS = Table()
+LAMP_OFF = LAMPS.add(0, "off", "Ready")
+LAMP_WAIT = LAMPS.add(
+    1, "wait", "Wait", "The jack needs a pause. Press again when the lamp has stopped."
+)
+LAMP_NOT_HOMED = LAMPS.add(2, "not_homed", "Not homed", "Home the axis.")
+LAMP_WORN_NUT = LAMPS.add(
+    3, "worn_nut", "Worn nut", "Lower the load. Do not lift. Have the nut changed."
+)
+LAMP_BLOCKED = LAMPS.add(
+    4,
+    "blocked",
+    "Blocked",
+    "Release STOP and the emergency stop. Check that the drive is on. Try the other direction.",
+)
+LAMP_NUT_NEAR_LIMIT = LAMPS.add(
+    5, "nut_near_limit", "Nut near its limit", "Work may go on. Have the nut measured soon."
+)
+LAMP_SERVICE_DUE = LAMPS.add(
+    6, "service_due", "Service due", "Grease the screw and confirm it. If it stays, call service."
+)
+LAMP_FAULT = LAMPS.add(15, "fault", "Fault: steady light", "Remove the cause, then reset.")
+
+# How often the key is turned on while STOP is held.
+TURNS_RESET = 1
+TURNS_LOWER = 2
+TURNS_GREASED = 3
 
 # In the order of their warnings, from faults.WARN_LUBRICATION_DUE.
 SERVICES = Table()

@@ -66,6 +66,8 @@ WORDS = 108
 
 THIS_FORMAT = 1
 WIDER_FORMAT = 2
+WITH_IO = 3  # the words of ioblock.py follow
+IO_WORDS = 8  # at least
 KIND_MODBUS = 1
 KIND_TERMINAL = 2
 KIND_CONTACTOR = 3
@@ -99,7 +101,9 @@ def valid(block: array[int]) -> bool:
     """True if the firmware can run on this block. It never raises, whatever the words."""
     if len(block) == FIRST_WORDS:
         block = completed(block)
-    if len(block) < WORDS or not THIS_FORMAT <= block[FORMAT] <= WIDER_FORMAT:
+    if len(block) < WORDS or not THIS_FORMAT <= block[FORMAT] <= WITH_IO:
+        return False
+    if block[FORMAT] == WITH_IO and len(block) < WORDS + IO_WORDS:
         return False
     if not (
         100 <= block[MAX_CHZ] <= MOST_CHZ

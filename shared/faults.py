@@ -415,6 +415,7 @@ WARN_SWITCH_CHECK_DUE = WARNINGS.add(
     "Run `jackguard home --check`. Try the stop button, wear switches, thermistor relay and load "
     "cell by hand.",
 )
+REMINDERS = 0x1F << WARN_LUBRICATION_DUE  # the five above, as bits
 WARN_NO_TORQUE = WARNINGS.add(
     15,
     "no_torque",

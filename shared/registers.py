@@ -110,7 +110,7 @@ FLAG_INHIBITED = FLAGS.add(
     14,
     "inhibited",
     "a start must wait: a stop is held, a duty or temperature limit is reached, or the move that "
-    "the control word last asked for does not fit yet",
+    "was last asked for does not fit yet",
 )
 FLAG_FAULT = FLAGS.add(15, "fault", "a fault is latched")
 
@@ -174,6 +174,16 @@ BUS_HBAUD = BUS.add(
 BUS_FORMAT = BUS.add(
     92, "bus_format", "its parity (0 none, 1 odd, 2 even), + 4 for two stop bits", kind="u16"
 )
+
+PANEL = Table()
+REFUSAL = PANEL.add(
+    93,
+    "refusal",
+    "the result with which the last move was refused, whoever asked, while it holds; else 0",
+    kind="u16",
+)
+REFUSAL_WAIT_S = PANEL.add(94, "refusal_wait_s", "seconds until that move fits", kind="u16")
+LAMP = PANEL.add(95, "lamp", "the lamp's code", kind="u16")
 
 NETWORK = Table()
 IP_ADDRESS = NETWORK.add(

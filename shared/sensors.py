@@ -5,6 +5,7 @@ from array import array
 from jackguard.shared import fixed, params
 
 BROKEN = -0x3FFFFFFF
+NO_READING = -1  # of a channel whose module has not answered; the module's guard has the say
 
 # 4..20 mA into 150 ohm on a 3.3 V input. NAMUR NE 43 calls 3.6 mA and 21 mA a failure.
 RAW_4_MA = 11916

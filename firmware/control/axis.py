@@ -73,14 +73,14 @@ class Axis:
         self._rest_counts = not store.clock.moved  # new guards cannot tell old heat from new
 
         self.move = Move()
-        self.load = Load(board, drive, p, self.words)
+        self.load = Load(pins.io, drive, p, self.words)
         self.service = Service(store, p)
         run = self.sequence = sequence(self)
         self.homing = Homing(run, pins, position, store, self.service, p)
         self._switches = switches.LimitSwitches(pins, p[params.SWITCH_TOLERANCE_UM])
         self._verdict = verdict.Verdict()
         readings = self._readings = Readings(
-            board, pins, self._switches, position, self.load, drive, run, self.latch
+            pins.io, pins, self._switches, position, self.load, drive, run, self.latch
         )
         self.guards = Guards(Setup(readings, p, store.state, self._verdict), options)
         # A call costs time even if it does nothing.

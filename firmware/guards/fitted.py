@@ -25,6 +25,7 @@ class Options:
     """The guards and sensors that only some axes have. `parts` fills in those of this one."""
 
     contactors: type[Guard] | None = None
+    modules: type[Guard] | None = None
     wire: type[Guard] | None = None
     tracking: type[Guard] | None = None
     coupling: type[Guard] | None = None
@@ -48,6 +49,7 @@ class Guards:
             EndStopGuard(setup),
             made(options.contactors),
             DriveGuard(setup),
+            made(options.modules),
             made(options.wire),
             LoadGuard(setup, options.slip),
             made(options.tracking),

@@ -94,6 +94,8 @@ class WearGuard(Guard):
         gap_um = 0
         for _ in range(analogue.samples_due(elapsed_ms)):
             raw = analogue.median(self.readings.board, signals.ADC_GAP_1 + sensor)
+            if raw == sensors.NO_READING:
+                return
             gap_um = sensors.loop_value(raw, self.p[params.GAP_UM_Q15])
             if gap_um != sensors.BROKEN:
                 gap.take(self.p[params.GAP_NEW_UM] - gap_um)

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 _DIRECTIONS = signals.IN_UP | signals.IN_DOWN
 _BUTTONS = _DIRECTIONS | signals.IN_RESET
-_RECOVERY = signals.IN_SERVICE | signals.IN_RESET
 _HOLDS = switches.INTERLOCKS | signals.IN_STOP
 _PRESS_MS = 30
 _TAP_MS = 150  # a press so long moves the axis by one small step at least
@@ -34,6 +33,7 @@ class Buttons:
         self._held = axis.pins.active & _BUTTONS
         self._held_ms = 0
         self._armed = 0  # buttons that have been seen released since they last counted
+        self.lowering = False  # by the key, in place of a reset button that is held
         self._running = 0  # the button that holds the move
 
     def step(self, elapsed_ms: int) -> None:
@@ -71,7 +71,7 @@ class Buttons:
         source = codes.SOURCE_BUTTONS
         self._running = held & _DIRECTIONS
         keyed = axis.pins.active & signals.IN_SERVICE != 0
-        shifted = axis.pins.active & _RECOVERY == _RECOVERY
+        shifted = keyed and (self.lowering or held & signals.IN_RESET)
         if pressed & signals.IN_RESET:
             self._armed &= ~self._running
             self._commands.reset(source, keyed)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from jackguard.firmware.control import modes
 from jackguard.firmware.guards import progress
 from jackguard.firmware.interface.buttons import Buttons
-from jackguard.shared import codes, params, record, signals
+from jackguard.shared import codes, faults, params, record, signals
 
 if TYPE_CHECKING:
     from jackguard.firmware.control.axis import Axis
@@ -96,5 +96,5 @@ class Selector(Buttons):
             _OUTPUTS,
             (signals.OUT_MOVING if moving else 0)
             | (signals.OUT_IN_POSITION if there else 0)
-            | (signals.OUT_WARNING if stuck or axis.latch.warnings else 0),
+            | (signals.OUT_WARNING if stuck or axis.latch.warnings & ~faults.REMINDERS else 0),
         )

@@ -10,7 +10,7 @@ from jackguard.shared import fixed, params, record, sensors, signals
 if TYPE_CHECKING:
     from array import array
 
-    from jackguard.firmware.hal import Board, DriveStatus
+    from jackguard.firmware.hal import DriveStatus, Io
 
 _STALLED_PERMILLE = 900  # of its rated torque; a blocked motor pulls more, even at creep speed
 _RESOLVED_PERMILLE = 150  # a drive may read a load that takes less as none
@@ -19,7 +19,7 @@ _UNKNOWN = -1
 
 
 class Load:
-    def __init__(self, board: Board, drive: DriveStatus, p: array[int], words: array[int]) -> None:
+    def __init__(self, board: Io, drive: DriveStatus, p: array[int], words: array[int]) -> None:
         self._board = board
         self._drive = drive
         self._p = p
@@ -129,6 +129,9 @@ class Load:
     def read_cell(self, elapsed_ms: int) -> bool:
         """False if the cell or its wire has failed."""
         raw = self.cell_raw = self._board.analogue(signals.ADC_LOAD)
+        if raw == sensors.NO_READING:
+            self._fall_back()
+            return True
         self._floor_raw += min(raw, sensors.RAW_4_MA) - self._floor_raw >> 3
         # A cell that is pulled sends 3.8 mA, and noise must not make that a broken wire.
         if 3 * sensors.RAW_4_MA >> 2 < raw < self._floor_raw:

@@ -12,7 +12,7 @@ from jackguard.shared import signals
 from jackguard.shared.native import native
 
 if TYPE_CHECKING:
-    from jackguard.firmware.hal import Board
+    from jackguard.firmware.hal import Io
 
 _SAMPLE_US = 1000  # an input counts once two samples this far apart agree
 _ALWAYS_WIRED = signals.IN_LOWER | signals.IN_UPPER | signals.IN_STOP
@@ -20,11 +20,10 @@ _RETURN_MS = 5000  # sensors and relays have so long to wake once their supply i
 
 
 class Pins:
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Io) -> None:
         board.outputs(0)
-        self._board = board
+        self.io = board
         self._sampled_us = board.ticks_us()
-        self._raw = self.contacts = board.inputs()
         self._barred = signals.MOTOR_OUTPUTS
         self._cutting = 0
         self.outputs = 0
@@ -35,13 +34,14 @@ class Pins:
         self.wire(signals.INPUTS, signals.NORMALLY_CLOSED)
 
     def wire(self, used: int, inverted: int) -> None:
-        self._used = (used | signals.IN_SERVICE) & self._board.fitted_inputs
+        self._used = (used | signals.IN_SERVICE) & self.io.fitted_inputs
         self._inverted = inverted
         # Only a lost supply opens all of these at once. A single contact cannot tell.
         closed = self._used & inverted
         if closed & _ALWAYS_WIRED == _ALWAYS_WIRED:
             closed = _ALWAYS_WIRED
         self._witnesses = closed if closed & (closed - 1) else 0
+        self._raw = self.contacts = self.io.inputs()
         self.active = self.pressed = self._returned_ms = 0
         self.active = self._decode()
 
@@ -62,7 +62,7 @@ class Pins:
 
     @native
     def sample(self) -> None:
-        board = self._board
+        board = self.io
         raw = board.inputs()
         if self._raw == self.contacts:
             if raw == self._raw:
@@ -93,7 +93,7 @@ class Pins:
     def _cut_by_input(self, cut_by: int) -> None:
         self.cut()
         self.cut_by = cut_by
-        self.cut_count = self._board.encoder()
+        self.cut_count = self.io.encoder()
 
     def allow(self, cutting: int) -> None:
         """Let the motor's outputs be set, until `cut` or one of these inputs."""
@@ -105,7 +105,7 @@ class Pins:
     def also_cut_by(self, cutting: int) -> None:
         if not self._barred:
             self._cutting |= cutting
-            self._board.arm(cutting & self._used, self._inverted)
+            self.io.arm(cutting & self._used, self._inverted)
             if self.active & self._cutting:
                 self._cut_by_input(self.active & self._cutting)
 
@@ -113,10 +113,10 @@ class Pins:
         self._barred = signals.MOTOR_OUTPUTS
         self._cutting = 0
         self.outputs &= ~signals.MOTOR_OUTPUTS
-        self._board.disarm()
+        self.io.disarm()
 
     def put(self, mask: int, bits: int) -> None:
         outputs = (self.outputs & ~mask | bits & mask) & ~self._barred
         if outputs != self.outputs:
             self.outputs = outputs
-            self._board.outputs(outputs)
+            self.io.outputs(outputs)

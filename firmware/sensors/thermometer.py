@@ -117,13 +117,16 @@ class Thermometer:
             self._samples = _NOISY_SAMPLES
         readings = analogue.samples_due(elapsed_ms)
         now_mc = self._read(readings)
+        if self.raw == sensors.NO_READING:
+            self.reading_mc = sensors.BROKEN
+            return True
         if self._broken.fails(now_mc == sensors.BROKEN, elapsed_ms):
             self.reading_mc = sensors.BROKEN
             return False
         if now_mc == sensors.BROKEN:
             return True
         if self.reading_mc == sensors.BROKEN:
-            self.reading_mc = now_mc
+            self.reading_mc = self._level_mc = now_mc
         # At most 10 K a second, so that a burst of noise cannot lift the model.
         weight_ms = min(elapsed_ms, _SMOOTH_MS if self._samples == 1 else readings * _READING_MS)
         change_mk = (now_mc - self.reading_mc) * weight_ms // _SMOOTH_MS

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware import pack
 from jackguard.firmware.storage import files
-from jackguard.shared import codes, config, driveblock, params, record, signals, validate
+from jackguard.shared import codes, config, driveblock, ioblock, params, record, signals, validate
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Board
@@ -92,8 +92,18 @@ class Config:
             channels |= 1 << signals.ADC_TEMPERATURE
         if p[params.LOAD_SOURCE] == params.LOAD_CELL:
             channels |= 1 << signals.ADC_LOAD
+        inputs = p[params.INPUTS_USED] & ~_OPTIONAL_INPUTS
+        io = self.drive
+        if io[driveblock.FORMAT] == driveblock.WITH_IO:
+            inputs &= ~((io[ioblock.INPUTS] & 0xFF) << 16 | io[ioblock.INPUTS + 1])
+            channels &= ~io[ioblock.CHANNELS]
+            mark = board.ethernet.network["mark"] if board.ethernet else 0
+            if io[ioblock.NETWORK] not in (0, min(mark, ioblock.ANY_NETWORK), mark) or (
+                len(io) > ioblock.JOBS and (board.kind == codes.BOARD_ESP32 or not board.drive)
+            ):
+                return codes.RESULT_NOT_FITTED
         if (
-            p[params.INPUTS_USED] & ~_OPTIONAL_INPUTS & ~board.fitted_inputs
+            inputs & ~board.fitted_inputs
             or outputs & ~board.fitted_outputs
             or channels & ~board.fitted_analogue
             or features & ~board.features

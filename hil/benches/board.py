@@ -65,6 +65,9 @@ class BenchBoard:
         self.reset_cause = codes.RESET_POWER_ON
         self.unit = unit
         self.files = files
+        for module in rig.drive_line.modules:  # what is wired to a module has no pin
+            self.fitted_inputs &= ~sum(module.inputs)
+            self.fitted_analogue &= ~(sum(1 << n for n in module.current) | module.temperature)
         self.bus = Port(self.ticks_us)
         self.service = Port(self.ticks_us)
         self.drive: Line | None = rig.drive_line
@@ -123,7 +126,7 @@ class BenchBoard:
         if self.poison:
             error, self.poison = self.poison, None
             raise error
-        return self.contacts
+        return self.contacts & self.fitted_inputs
 
     def outputs(self, bits: int) -> None:
         if bits & signals.MOTOR_OUTPUTS:

@@ -1,6 +1,7 @@
 """A `hal.Ethernet` on a simulated W5500, and a client's connection to it in virtual time."""
 
 from collections.abc import Callable
+from functools import partial
 
 from jackguard.hil.network.w5500 import W5500, Peer
 from jackguard.host.errors import NoAnswer
@@ -38,7 +39,7 @@ class TcpStream:
     ) -> None:
         self.peer: Peer | None = None
         self.monotonic = monotonic
-        self._connect = lambda: chip.connect((host, 49152), port)
+        self._connect = partial(chip.connect, (host, 49152), port)
         self._wait = wait
 
     def send(self, data: bytes) -> None:

@@ -2,10 +2,11 @@
 
 Register 40001 is address 0. Register 40009 takes the commands, and reads as the status.
 
-Sources: buildbotics's vfd_spindle.c (commands, setpoint, frequency); the FR-A7NP manual (status).
+Sources: buildbotics's vfd_spindle.c (commands, setpoint, frequency); the FR-A7NP manual (status);
+qitechgmbh/control, for the related FR-CS80 (the reset, and the fault in bit 15).
 
 Not confirmed: the status bits on this drive; the current's register; the limit of 16 registers.
-No register here resets a fault or shows its number, and the numbers below are made up.
+No register here shows a fault's number, and the numbers below are made up.
 """
 
 from collections.abc import Mapping
@@ -15,7 +16,7 @@ from jackguard.hil.drives import frames
 from jackguard.hil.drives.server import ModbusDrive, Reader, Writer, bits
 
 STOP, FORWARD, REVERSE = 1, 2, 4
-ALARM = 1 << 7
+RELAY, FAULT = 1 << 7, 1 << 15
 
 
 class MitsubishiFrD700(ModbusDrive):
@@ -23,6 +24,7 @@ class MitsubishiFrD700(ModbusDrive):
     FUNCTIONS = (frames.READ, frames.WRITE_ONE, frames.WRITE_MANY)
     MOST_REGISTERS = 16
     baud = 19200
+    relay_shows_running = False  # as delivered, it shows a fault
 
     def _command(self, word: int) -> None:
         wanted = word & (STOP | FORWARD | REVERSE)
@@ -35,9 +37,13 @@ class MitsubishiFrD700(ModbusDrive):
 
     def _status(self) -> int:
         hz = self.frequency_hz
-        return ALARM * bool(self.fault) | bits(hz, hz > 0, hz < 0, self._at_speed())
+        relay = RELAY * bool(hz if self.relay_shows_running else self.fault)
+        return FAULT * bool(self.fault) | relay | bits(hz, hz > 0, hz < 0, self._at_speed())
 
-    WRITES: ClassVar[Mapping[int, Writer]] = {8: _command, 13: _set_frequency}
+    def _restart(self, _: int) -> None:
+        self.power_cycle()
+
+    WRITES: ClassVar[Mapping[int, Writer]] = {1: _restart, 8: _command, 13: _set_frequency}
     READS: ClassVar[Mapping[int, Reader]] = {
         8: _status,
         13: lambda d: d._setpoint_hz * 100,

@@ -4,6 +4,7 @@ from jackguard.hil.faults.board import board_faults
 from jackguard.hil.faults.drive import contactor_faults, drive_faults
 from jackguard.hil.faults.fault import Fault
 from jackguard.hil.faults.mechanics import mechanical_faults
+from jackguard.hil.faults.remote import remote_faults
 from jackguard.hil.faults.surroundings import surrounding_faults
 from jackguard.hil.faults.wiring import encoder_faults, signal_faults
 
@@ -17,6 +18,7 @@ FAULTS = {
         drive_faults,
         contactor_faults,
         board_faults,
+        remote_faults,
         signal_faults,
         surrounding_faults,
     )

@@ -23,6 +23,17 @@ def temperature_steps(sensor: str, celsius: float) -> float:
     return FULL_SCALE * ohm / (ohm + 2200)
 
 
+def celsius(sensor: str, steps: float) -> float:
+    """What a module makes of the sensor that would give this reading. It saturates."""
+    low, high = -200.0, 700.0
+    rises = sensor != "ntc"
+    for _ in range(16):
+        middle = (low + high) / 2
+        colder = (temperature_steps(sensor, middle) < steps) == rises
+        low, high = (middle, high) if colder else (low, middle)
+    return low
+
+
 def loop_steps(share: float) -> float:
     """A 4..20 mA transmitter, which saturates a little outside its range."""
     return min(max(4 + 16 * share, 3.8), 20.5) * STEPS_PER_MA

@@ -117,6 +117,8 @@ class MachineSpec:
     temperature_sensor: Literal["none", "ntc", "pt1000"] = "none"
     sensor_lag_s: float = 6.0
     cell_range_n: float = 0.0  # 0 without a load cell; negative if it reads a force that pushes up
+    modules: int = 0  # I/O modules on the drive's line
+    ethernet: bool = False
     gap_sensors: int = 0
     gap_range_mm: float = 10.0
     noise_steps: float = 48.0  # of 65535, peak, on each analogue input

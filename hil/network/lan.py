@@ -1,6 +1,6 @@
 """A network that exists only in this process: a switch for datagrams, and a DHCP server."""
 
-from jackguard.hil.network.w5500 import W5500, Address
+from jackguard.hil.network.w5500 import W5500, Address, Peer
 
 BROADCAST = b"\xff" * 4
 SERVER = bytes((192, 0, 2, 1))  # of a range that is kept for examples
@@ -19,6 +19,7 @@ def _options(message: bytes) -> dict[int, bytes]:
 class Lan:
     def __init__(self) -> None:
         self.chips: list[W5500] = []
+        self.pests: list[Peer] = []  # clients that a fault has brought
         self.serves_dhcp = True
         self.lease_s = 86_400
         self.first_host = 100

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AliasChoices, Field, ValidationError, field_validator, model_validator
 
 from jackguard.host.axis.network import NetworkSettings
 from jackguard.host.language import msg
@@ -207,6 +207,38 @@ class PlcSettings(NetworkSettings):
             raise ValueError(
                 msg('{0}: only with link = "tcp"', msg(", ").join(sorted(self.stated)))
             )
+        return self
+
+
+class ModuleEntry(Section):
+    profile: str = Field(validation_alias=AliasChoices("profile", "module", "name"))
+    address: int | None = Field(
+        default=None, ge=1, le=247, strict=True, validation_alias=AliasChoices("address", "unit")
+    )
+
+
+class IoSettings(Section):
+    modules: tuple[Any, ...] = Field(
+        default=(),
+        max_length=4,
+        description="I/O modules on the drive's line: names, profile files, or tables such as "
+        '{ profile = "comwintop-pt8", address = 5 }. Addresses count from 2 unless they are given',
+    )
+
+    @property
+    def entries(self) -> list[ModuleEntry]:
+        given = ({"profile": each} if isinstance(each, str) else each for each in self.modules)
+        return [ModuleEntry.model_validate(each) for each in given]
+
+    @model_validator(mode="after")
+    def _names_or_tables(self) -> Self:
+        try:
+            self.entries  # noqa: B018
+        except ValidationError:
+            raise ValueError(
+                'each of modules is a name, or a table such as { profile = "comwintop-pt8", '
+                "address = 5 } with an address from 1 to 247"
+            ) from None
         return self
 
 
@@ -461,6 +493,7 @@ class Settings(Section):
     limits: LimitSettings = LimitSettings()
     inputs: InputSettings = InputSettings()
     plc: PlcSettings = PlcSettings()
+    io: IoSettings = IoSettings()
     modbus: ModbusSettings = ModbusSettings()
     service: ServiceSettings = ServiceSettings()
     measured: MeasuredSettings | None = None

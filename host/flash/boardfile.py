@@ -14,8 +14,8 @@ from jackguard.host.errors import BadInput
 from jackguard.host.flash.chips import CHIPS, Chip, Use, no_room
 from jackguard.host.flash.models import MODELS, Image, Model
 from jackguard.host.language import msg
+from jackguard.host.modules.signals import CHANNELS, bit
 from jackguard.host.text import read_text
-from jackguard.shared import signals
 from jackguard.shared.wiring import LinePins, Network, Wiring
 
 VERSION = 1
@@ -160,7 +160,6 @@ class BoardFile:
         outputs = _pins(settings.outputs)
         speed, alive = outputs.pop("speed", None), outputs.pop("alive", None)
         inputs = [pin for _, pin, use in pin_uses(settings) if use is Use.INPUT]
-        channels = list(Analogue.model_fields)
         return Wiring(
             unit=bus.unit,
             baud=bus.baud,
@@ -171,9 +170,9 @@ class BoardFile:
             encoder=(encoder.a, encoder.a if encoder.b is None else encoder.b) if encoder else None,
             closed_level=int(settings.inputs.closed_level == "high"),
             no_pull=[pin for pin in inputs if not self._pulls(pin)],
-            inputs={_bit("IN", name): pin for name, pin in _pins(settings.inputs).items()},
-            outputs={_bit("OUT", name): pin for name, pin in outputs.items()},
-            analogue={channels.index(name): pin for name, pin in _pins(settings.analogue).items()},
+            inputs={bit("IN", name): pin for name, pin in _pins(settings.inputs).items()},
+            outputs={bit("OUT", name): pin for name, pin in outputs.items()},
+            analogue={CHANNELS.index(name): pin for name, pin in _pins(settings.analogue).items()},
             shunt_ohms=self.model.shunt_ohms or settings.current_loops.shunt_ohms,
             speed=speed,
             speed_pwm_hz=settings.outputs.speed_pwm_hz,
@@ -326,11 +325,6 @@ def _with_pins(data: Mapping[str, Any], model: Model, source: str) -> dict[str, 
                         )
                     )
     return named
-
-
-def _bit(kind: str, name: str) -> int:
-    bit: int = getattr(signals, f"{kind}_{name.upper()}".replace("EMERGENCY_STOP", "ESTOP"))
-    return bit
 
 
 def _pins(section: BaseModel) -> dict[str, int]:

@@ -390,9 +390,15 @@ class Client:
     ) -> None:
         if len(image) % 2 or not config.AT_PARAMETERS < len(image) <= config.MAX_BYTES:
             raise BadInput(msg("{0} bytes cannot be a configuration", len(image)))
-        from jackguard.host.plan.image import for_firmware  # slow to load, and seldom needed
+        from jackguard.host.plan.image import for_firmware, needs_room  # slow to load
 
-        image = for_firmware(image, self.identity().raw["firmware"])
+        identity = self.identity().raw
+        if identity["board"] == codes.BOARD_ESP32 and needs_room(image):
+            raise Refused(
+                "the ESP32 has no room for I/O modules or Modbus TCP, so nothing was sent. The "
+                "board cytron-iriv has."
+            )
+        image = for_firmware(image, identity["firmware"])
         self._gain_access()
         self._stage(image, progress)
         self.start(command)

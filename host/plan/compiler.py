@@ -7,6 +7,7 @@ from jackguard.host.axis import Axis
 from jackguard.host.drives import compile_drive
 from jackguard.host.errors import Refused
 from jackguard.host.language import msg
+from jackguard.host.modules.schedule import with_io
 from jackguard.host.plan import (
     allowances,
     image,
@@ -70,4 +71,4 @@ def compile_axis(axis: Axis, folder: Path | None = None) -> bytes:
     )
     start_ms = allowances.start_ms(axis, drive[driveblock.START_MS])
     drive[driveblock.START_MS] = min(start_ms, driveblock.MOST_WAIT_MS)
-    return image.pack(image.Image(axis.name, compile_params(axis), drive, axis.text))
+    return image.pack(image.Image(axis.name, compile_params(axis), with_io(drive, axis), axis.text))

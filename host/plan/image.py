@@ -86,6 +86,13 @@ def unpack(data: bytes) -> Image:
     return Image(fields.name, list(fields.params), list(fields.drive), text)
 
 
+def needs_room(data: bytes) -> bool:
+    """It uses a part of the firmware that a classic ESP32 cannot hold."""
+    at = config.AT_PARAMETER_COUNT
+    at = config.AT_PARAMETERS + 4 * int.from_bytes(data[at : at + 2], "big")
+    return int.from_bytes(data[at : at + 2], "big") == driveblock.WITH_IO
+
+
 def for_firmware(data: bytes, firmware: int) -> bytes:
     """The configuration as a board with this firmware takes it."""
     count = next((n for newer, n in _RELEASED_COUNTS.items() if firmware < newer), None)
@@ -103,6 +110,11 @@ def for_firmware(data: bytes, firmware: int) -> bytes:
                     msg(entry.meaning),
                 )
             )
+    if image.drive[:1] == [driveblock.WITH_IO]:
+        raise Refused(
+            "the board's firmware is too old for I/O modules and Modbus TCP. Run `jackguard flash "
+            "--axis`, then send it again."
+        )
     if count > params.FIRST_COUNT:
         return pack(replace(image, params=image.params[:count]))
     drive = image.drive[: driveblock.FIRST_WORDS]

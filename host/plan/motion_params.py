@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from jackguard.host.axis import Axis
+from jackguard.host.modules.schedule import drive_lag_ms
 from jackguard.host.plan import allowances, sensing, stopping
 from jackguard.host.plan.travel import LEAST_TOLERANCE_MM, TravelPlan, loaded_slip_hz
 from jackguard.host.plan.units import um
@@ -98,7 +99,7 @@ def speeds(axis: Axis, plan: TravelPlan) -> dict[int, int]:
         params.SLIP_UM_S: min(round(loaded_slip_hz(axis) * um_s_per_hz), 3 * creep_um_s // 4),
         params.RAMP_UM_S2: round(50 * um_s_per_hz / file.motion.ramp_s),
         params.CHZ_Q15: round(32768 * 100 / um_s_per_hz),
-        params.LAG_MS: _MAINS_LAG_MS if axis.on_mains else file.drive.lag_ms,
+        params.LAG_MS: _MAINS_LAG_MS if axis.on_mains else min(drive_lag_ms(axis), 1000),
         params.BRAKE_OPEN_MS: axis.brake_open_ms if braked else 0,
         params.BRAKE_CLOSE_MS: axis.brake_close_ms if braked else 0,
         params.BRAKE_TEST_UM_S: min(round(_brake_test_hz(axis) * um_s_per_hz), creep_um_s),

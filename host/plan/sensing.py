@@ -3,6 +3,7 @@
 import math
 
 from jackguard.host.axis import Axis
+from jackguard.host.modules.schedule import drive_lag_ms
 from jackguard.host.plan import stopping
 
 _WIRE_COUNTS = 1000  # what is left of a 12-bit converter's range under 20 mV of noise
@@ -46,7 +47,7 @@ def run_up_s(axis: Axis) -> float:
 
 def start_mm(axis: Axis, hz: float) -> float:
     """The most that the motor falls behind its command in a start."""
-    late_s = run_up_s(axis) / 2 if axis.on_mains else axis.file.drive.lag_ms / 1000
+    late_s = run_up_s(axis) / 2 if axis.on_mains else drive_lag_ms(axis) / 1000
     if axis.motor.has_brake:
         late_s += 0.3 * axis.brake_open_ms / 1000
     return hz * stopping.mm_s_per_hz(axis) * (late_s + _START_S)

@@ -1,20 +1,19 @@
 """The parameters of the digital and analogue inputs."""
 
 import math
+from functools import partial
 
 from jackguard.host.axis import Axis
 from jackguard.host.drives import load_profile
+from jackguard.host.modules.line import carried
+from jackguard.host.modules.schedule import temperature_raw
+from jackguard.host.modules.signals import wear_sensors
 from jackguard.host.plan.units import q15, um
 from jackguard.shared import params, sensors, signals
 
 _BUTTONS = signals.IN_UP | signals.IN_DOWN | signals.IN_RESET
 _LOOP_STEPS = sensors.RAW_20_MA - sensors.RAW_4_MA
 _KELVIN = 273.15
-
-
-def wear_sensors(axis: Axis) -> int:
-    wear = axis.file.wear
-    return 0 if wear.sensor == "none" else wear.sensors or min(axis.count, 4)
 
 
 def inputs(axis: Axis) -> dict[int, int]:
@@ -63,7 +62,9 @@ def analogue(axis: Axis) -> dict[int, int]:
         params.GAP_NEW_UM: um(axis.screw.pitch_mm / 2),  # Nozag 7.6.5
         params.GAP_UM_Q15: round(32768 * 1000 * file.wear.gap_range_mm / _LOOP_STEPS),
     }
+    raw = partial(_sensor_raw, file.temperature.sensor)
+    by_module = "temperature" in carried(axis)
     for n in range(params.SENSOR_POINTS):
         celsius = (params.SENSOR_FIRST_MC + n * params.SENSOR_STEP_MC) / 1000
-        values[params.SENSOR_RAW + n] = _sensor_raw(file.temperature.sensor, celsius)
+        values[params.SENSOR_RAW + n] = temperature_raw(celsius) if by_module else raw(celsius)
     return values

@@ -17,6 +17,7 @@ from jackguard.host.sizing import (
     cycle_rules,
     fit_rules,
     jack_rules,
+    line_rules,
     motor_rules,
     mounting_rules,
     speed_rules,
@@ -108,6 +109,7 @@ def _findings(
     )
     yield from (_credited(axis, finding) for finding in by_rule)
     yield from fit_rules.findings(axis)
+    yield from line_rules.findings(axis, speed_mm_s)
     if worn := eeprom_warning(load_profile(axis.file.drive.profile, axis.folder)):
         yield notice("drive_eeprom", "warning", "Toshiba E6581222", *worn)
     yield from train_rules.findings(axis, figures, speed_mm_s, cycle_rules.operation(axis, work))

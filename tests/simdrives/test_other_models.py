@@ -47,4 +47,4 @@ def test_the_mitsubishi_takes_commands_in_the_register_that_shows_its_status():
     master.wait(0.3)
     assert (master.drive.frequency_hz, master.read(8), master.read(200)) == (-25, 0b1101, 2500)
     master.drive.trip()
-    assert master.read(8) == 0x80
+    assert master.read(8) == 0x8080
