@@ -19,6 +19,7 @@ from jackguard.shared import codes
 
 EDGE_US = 1000
 JUMP_US = 10_000_000
+_POLLED_US = 5_000_000  # what happens to an I/O module shows only after many polls
 BOOT_US = 300_000  # from a reset to the firmware's first pass, with every output off
 WAKE_S = 0.4  # from there until the firmware has heard from its drive
 NEAR_WRAP_MS = (1 << 30) - 5000  # as `start_ms`: both tick counters wrap 5 s after boot
@@ -189,9 +190,8 @@ class Stepper:
             self._disturbed_us = now_us
             step_us = min(step_us, rig.longest_step_us)
         elif self.at_rest and rig.inputs() == self.board.contacts:
-            step_us += (
-                min((now_us - self._disturbed_us) // 4, JUMP_US - STEP_US) // STEP_US * STEP_US
-            )
+            quiet_us = now_us - self._disturbed_us - _POLLED_US * bool(rig.drive_line.modules)
+            step_us += min(max(quiet_us, 0) // 4, JUMP_US - STEP_US) // STEP_US * STEP_US
         if self._planned:
             step_us = max(1, min(step_us, self._planned[0][0] - now_us))
         return step_us

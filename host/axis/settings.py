@@ -221,8 +221,10 @@ class IoSettings(Section):
     modules: tuple[Any, ...] = Field(
         default=(),
         max_length=4,
-        description="I/O modules on the drive's line: names, profile files, or tables such as "
-        '{ profile = "comwintop-pt8", address = 5 }. Addresses count from 2 unless they are given',
+        description=msg(
+            "I/O modules on the drive's line: names, profile files, or tables such as { profile "
+            '= "comwintop-pt8", address = 5 }. Addresses count from 2 unless they are given'
+        ),
     )
 
     @property
@@ -236,8 +238,10 @@ class IoSettings(Section):
             self.entries  # noqa: B018
         except ValidationError:
             raise ValueError(
-                'each of modules is a name, or a table such as { profile = "comwintop-pt8", '
-                "address = 5 } with an address from 1 to 247"
+                msg(
+                    'each of modules is a name, or a table such as { profile = "comwintop-pt8", '
+                    "address = 5 } with an address from 1 to 247"
+                )
             ) from None
         return self
 

@@ -395,8 +395,10 @@ class Client:
         identity = self.identity().raw
         if identity["board"] == codes.BOARD_ESP32 and needs_room(image):
             raise Refused(
-                "the ESP32 has no room for I/O modules or Modbus TCP, so nothing was sent. The "
-                "board cytron-iriv has."
+                msg(
+                    "the ESP32 has no room for I/O modules or Modbus TCP, so nothing was sent. "
+                    "The board cytron-iriv has."
+                )
             )
         image = for_firmware(image, identity["firmware"])
         self._gain_access()

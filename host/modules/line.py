@@ -9,6 +9,7 @@ from itertools import count
 from jackguard.host.axis import Axis
 from jackguard.host.drives import ModbusProfile, load_profile
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.modules import signals
 from jackguard.host.modules.profile import Bank, ModuleProfile, load_module
 from jackguard.shared import ioblock
@@ -25,7 +26,7 @@ class Settings:
         return 1000 * (9 + self.stop_bits + (self.parity != "none")) / self.baud
 
     def __str__(self) -> str:
-        return f"{self.baud} 8{self.parity[0].upper()}{self.stop_bits}"
+        return msg("{0} 8{1}{2}", self.baud, self.parity[0].upper(), self.stop_bits)
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,9 @@ def modules_of(axis: Axis) -> list[Module]:
     units = [entry.address for entry in entries if entry.address]
     units += [axis.file.drive.unit or drive.line.unit] if drive else []
     if twice := next((unit for unit in units if units.count(unit) > 1), None):
-        raise BadInput(f"io.modules: two devices on the drive's line have Modbus address {twice}")
+        raise BadInput(
+            msg("io.modules: two devices on the drive's line have Modbus address {0}", twice)
+        )
     free = (unit for unit in count(2) if unit not in units)
 
     sensor, baud = axis.file.temperature.sensor, line_settings(axis).baud
@@ -86,7 +89,12 @@ def modules_of(axis: Axis) -> list[Module]:
         profile = load_module(entry.profile, axis.folder)
         if baud > profile.max_baud:
             raise BadInput(
-                f"drive.baud = {baud}: the {profile.title} goes up to {profile.max_baud}"
+                msg(
+                    "drive.baud = {0}: the {1} goes up to {2}",
+                    baud,
+                    profile.title,
+                    profile.max_baud,
+                )
             )
         fits = profile.temperature and profile.temperature.sensor == sensor
         found.append(

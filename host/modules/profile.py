@@ -9,6 +9,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from jackguard.host.errors import BadInput
+from jackguard.host.language import msg
 from jackguard.host.text import read_text
 from jackguard.host.tomlfile import Section, check_version, nearest, parse_toml, validate
 from jackguard.shared import driveblock
@@ -19,26 +20,28 @@ _PACKAGE = "jackguard.catalogues.modules"
 class Bank(Section):
     """Channels of one kind, at consecutive addresses."""
 
-    terminal: str = Field(default="CH", max_length=12, description="Their name, before the number")
-    address: int = Field(ge=0, le=0xFF00, description="Of the first")
-    channels: int = Field(ge=1, le=64, description="How many there are")
+    terminal: str = Field(
+        default="CH", max_length=12, description=msg("Their name, before the number")
+    )
+    address: int = Field(ge=0, le=0xFF00, description=msg("Of the first"))
+    channels: int = Field(ge=1, le=64, description=msg("How many there are"))
 
 
 class Temperatures(Bank):
     function: Literal[3, 4] = 3
-    step_c: float = Field(ge=0.01, le=0.15, description="The temperature of one count, signed")
+    step_c: float = Field(ge=0.01, le=0.15, description=msg("The temperature of one count, signed"))
     sensor: Literal["pt1000", "ntc"] = "pt1000"
 
 
 class Currents(Bank):
     function: Literal[3, 4] = 4
-    step_ua: float = Field(ge=0.7, le=2.5, description="The current of one count")
+    step_ua: float = Field(ge=0.7, le=2.5, description=msg("The current of one count"))
     mode_address: int | None = Field(default=None, ge=0, le=0xFF00)
     mode: int = Field(default=0, ge=0, le=0xFFFF)
 
 
 class ModuleProfile(Section):
-    title: str = Field(min_length=1, description="the module's maker and type")
+    title: str = Field(min_length=1, description=msg("the module's maker and type"))
     sources: tuple[str, ...] = ()
     unconfirmed: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
@@ -52,7 +55,7 @@ class ModuleProfile(Section):
     @model_validator(mode="after")
     def _has_channels(self) -> Self:
         if not (self.temperature or self.current or self.inputs or self.outputs):
-            raise ValueError("give [temperature], [current], [inputs] or [outputs]")
+            raise ValueError(msg("give [temperature], [current], [inputs] or [outputs]"))
         return self
 
 
@@ -71,9 +74,13 @@ def load_module(given: str, folder: Path | None = None) -> ModuleProfile:
     name = re.sub(r"[\s_]+", "-", given.casefold())
     if name not in module_names():
         raise BadInput(
-            f'io.modules: "{given[:80]}" is unknown; the nearest is '
-            f'"{nearest(given, module_names())}". Valid: {", ".join(module_names())}, or the path '
-            "of a .toml profile"
+            msg(
+                'io.modules: "{0}" is unknown; the nearest is "{1}". Valid: {2}, or the path of a '
+                ".toml profile",
+                given[:80],
+                nearest(given, module_names()),
+                msg(", ").join(module_names()),
+            )
         )
     return _built_in(name)
 

@@ -112,8 +112,10 @@ def for_firmware(data: bytes, firmware: int) -> bytes:
             )
     if image.drive[:1] == [driveblock.WITH_IO]:
         raise Refused(
-            "the board's firmware is too old for I/O modules and Modbus TCP. Run `jackguard flash "
-            "--axis`, then send it again."
+            msg(
+                "the board's firmware is too old for I/O modules and Modbus TCP. Run `jackguard "
+                "flash --axis`, then send it again."
+            )
         )
     if count > params.FIRST_COUNT:
         return pack(replace(image, params=image.params[:count]))

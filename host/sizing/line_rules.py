@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from jackguard.host.axis import Axis
+from jackguard.host.language import msg
 from jackguard.host.modules.line import modules_of
 from jackguard.host.modules.schedule import line_timing
 from jackguard.host.sizing.findings import Finding, at_most, notice
@@ -15,13 +16,13 @@ def findings(axis: Axis, speed_mm_s: float) -> Iterator[Finding]:
     modules = modules_of(axis)
     for module in modules:
         if not module.carried:
-            message = f"The {module.profile.title} has no signal of this axis to carry"
-            remedy = "Take it out of io.modules, or give the axis the sensor that it is for"
+            message = msg("The {0} has no signal of this axis to carry", module.profile.title)
+            remedy = msg("Take it out of io.modules, or give the axis the sensor that it is for")
             yield notice("idle_module", "warning", _OURS, message, remedy)
     timing = line_timing(axis)
     if timing is None:
         return
-    faster = "Raise drive.baud, or put signals on the board's own inputs"
+    faster = msg("Raise drive.baud, or put signals on the board's own inputs")
     yield at_most(
         "line_cycle",
         timing.cycle_ms,
@@ -29,14 +30,14 @@ def findings(axis: Axis, speed_mm_s: float) -> Iterator[Finding]:
         "ms",
         _OURS,
         faster,
-        message="Cycle time of the drive's line",
+        message=msg("Cycle time of the drive's line"),
         estimate=True,
     )
     late_mm = speed_mm_s * timing.age_ms / 1000
     carried = {name for module in modules for name in module.carried}
     for signal, name, message in (
-        ("load", "overload_delay", "Travel until the module's load reading shows an overload"),
-        ("down", "button_delay", "Travel until the module shows that a button is released"),
+        ("load", "overload_delay", msg("Travel until the module's load reading shows an overload")),
+        ("down", "button_delay", msg("Travel until the module shows that a button is released")),
     ):
         if signal in carried:
             yield at_most(
