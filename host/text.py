@@ -81,8 +81,9 @@ def read_text(path: Path | str, max_bytes: int = MAX_BYTES) -> str:
     try:
         with open(path, "rb") as file:
             data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise BadInput(msg("{0}: cannot be read: {1}", path, error.strerror)) from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise BadInput(msg("{0}: cannot be read: {1}", str(path)[:300], cause)) from None
     if len(data) > max_bytes:
         raise BadInput(msg("{0}: larger than the limit of {1:,} bytes", path, max_bytes))
     return decode(data, str(path))

@@ -12,10 +12,15 @@ from pydantic.fields import FieldInfo
 
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
+from jackguard.host.toml_limits import check_size
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _MOST_ERRORS = 8
+_UNIT = re.compile(
+    r"_(mm_s2?|m_min|m_s|in_min|n_mm2|in_lb|[mcu]?m|in|inch|k?n|kg|t|tons|lbs?|nm|k?w|hp|m?a|m?s"
+    r"|min|h|hz|rpm|c|f|k|percent)$"
+)
 _LINE_HINTS = (
     (r"^```", msg("Remove this line; it came with text copied from a page")),
     (r"[“”„‘’«»]", msg('Use straight quotes (")')),
@@ -67,6 +72,7 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.0) -> str | Non
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
+    check_size(text, source)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -97,7 +103,7 @@ def check_version(data: dict[str, Any], source: str, known: int = 1) -> None:
     version = data.pop("version", known)
     if type(version) is not int or version < 1:
         raise BadInput(
-            msg("{0}: version = {1}: write version = {2}", source, _shown(version), known)
+            msg("{0}: version = {1}: write version = {2}", source, as_toml(version), known)
         )
     if version > known:
         raise BadInput(
@@ -117,8 +123,10 @@ def validate(model: type[Model], data: Mapping[str, Any], source: str, prefix: s
         result = model.model_validate(_with_choices_spelt_right(model, data))
     except ValidationError as error:
         # A misspelt key also leaves the right one missing; the spelling is the cause.
-        details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
-        problems = [_explain(model, detail, prefix) for detail in details]
+        details = sorted(
+            error.errors(include_url=False), key=lambda detail: detail["type"] != "extra_forbidden"
+        )
+        problems = [_explain(model, detail, prefix) for detail in details[:_MOST_ERRORS]]
     else:
         problems = list(_flags_taken_for_numbers(result, data, prefix))
         if not problems:
@@ -150,18 +158,35 @@ def _flags_taken_for_numbers(model: BaseModel, data: Any, prefix: str) -> Iterat
         if isinstance(value, BaseModel):
             yield from _flags_taken_for_numbers(value, given, key)
         elif isinstance(given, bool) and type(value) in (int, float):
-            yield msg("{0} = {1}: must be a number", key, _shown(given))
+            yield msg("{0} = {1}: must be a number", key, as_toml(given))
 
 
 def _key(prefix: str, path: Sequence[int | str]) -> str:
     steps = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path)
-    return (prefix.rstrip(".") + steps).lstrip(".")
+    return (prefix.rstrip(".") + steps).lstrip(".")[:120]
 
 
-def _shown(value: object) -> str:
+def as_toml(value: object) -> str:
+    """A value as the user wrote it, cut to fit in a message."""
     if isinstance(value, bool):
         return str(value).lower()
-    return (f'"{value}"' if isinstance(value, str) else str(value))[:80]
+    if isinstance(value, list | tuple):
+        text = f"[{', '.join(map(as_toml, value[:30]))}]"
+    else:
+        text = f'"{value[:80]}"' if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def leaves(data: Any, path: tuple[int | str, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """Each value that is no table, with its dotted key."""
+    if isinstance(data, Mapping):
+        for key, item in data.items():
+            yield from leaves(item, (*path, key))
+    elif isinstance(data, list) and any(isinstance(item, Mapping) for item in data):
+        for n, item in enumerate(data):
+            yield from leaves(item, (*path, n))
+    else:
+        yield _key("", path), data
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
@@ -198,22 +223,47 @@ def _owner(model: type[BaseModel], path: Sequence[int | str]) -> type[BaseModel]
     return model
 
 
+def _is_typo_of(typed: str, word: str) -> bool:
+    """Not min for max, nor count for mount."""
+    return typed[:1] == word[:1] and difflib.SequenceMatcher(None, typed, word).ratio() >= 0.74
+
+
+def _without_unit(key: str) -> list[str]:
+    return _UNIT.sub("", re.sub(r"[- ]", "_", key[:80].lower())).split("_")
+
+
+def _homes(model: type[BaseModel], path: Sequence[int | str]) -> Iterator[str]:
+    """Other places for a key, at which it means what the user meant."""
+    name, owner = str(path[-1]), _owner(model, path)
+    if len(path) > 1:
+        for key, field in owner.model_fields.items():
+            if (section := section_of(field)) and name in section.model_fields:
+                yield f"[{_key('', (*path[:-1], key))}]"
+    if name in getattr(model, "MEAN_ONE_THING", ()):
+        for key, field in model.model_fields.items():
+            if (section := section_of(field)) and name in section.model_fields:
+                yield f"[{key}]"
+        if name in model.model_fields:
+            yield msg("the top of the file, before any section")
+
+
 def _unknown_key(model: type[BaseModel], path: Sequence[int | str]) -> str:
+    """A hint is given only where following it cannot change the meaning."""
     name, fields = str(path[-1]), _owner(model, path).model_fields
-    homes = [
-        f"[{key}]"
-        for key, field in model.model_fields.items()
-        if (section := section_of(field)) and name in section.model_fields
-    ]
-    if name in model.model_fields and len(path) > 1:
-        homes.append(msg("the top of the file, before any section"))
-    if homes:
+    if homes := list(_homes(model, path)):
         return msg("it belongs in {0}", msg(" or ").join(homes))
-    longer = [key for key in fields if key.startswith(f"{name.lower()}_")]
-    close = nearest(name, longer or fields, cutoff=0 if longer else 0.55)
-    if close:
-        return msg("did you mean {0}?", close)
-    return msg("the nearest is {0}. Valid here: {1}", nearest(name, fields), msg(", ").join(fields))
+    typed = _without_unit(name)
+    same = [key for key in fields if _without_unit(key) == typed] or [
+        key
+        for key in fields
+        if len(words := _without_unit(key)) == len(typed) and all(map(_is_typo_of, typed, words))
+    ]
+    if not same:
+        return msg("valid here: {0}", ", ".join(fields))
+    unit = _UNIT.search(name.lower())
+    if unit and not any(key.endswith(unit[0]) for key in same):
+        return msg("did you mean {0}? Convert the value to that unit", msg(" or ").join(same))
+    return msg("did you mean {0}?", msg(" or ").join(same))
 
 
 def _reason(detail: Mapping[str, Any]) -> str:
@@ -254,11 +304,11 @@ def _explain(model: type[BaseModel], detail: Mapping[str, Any], prefix: str) -> 
         reason = msg("out of range; {0} {1:g}", words, detail["ctx"][bound])
     elif kind == "literal_error" and field:
         choices = choices_of(field)
-        reason = msg("choose one of {0}", msg(", ").join(map(_shown, choices)))
-        if isinstance(given, str) and (close := nearest(given, map(str, choices))):
+        reason = msg("choose one of {0}", msg(", ").join(map(as_toml, choices)))
+        if isinstance(given, str) and (close := nearest(given, map(str, choices), 0.6)):
             reason = msg(
-                'did you mean "{0}"? Valid: {1}', close, msg(", ").join(map(_shown, choices))
+                'did you mean "{0}"? Valid: {1}', close, msg(", ").join(map(as_toml, choices))
             )
     if isinstance(given, Mapping):
         return msg("{0}: {1}", key, reason) if key else reason
-    return msg("{0} = {1}: {2}", key, _shown(given), reason)
+    return msg("{0} = {1}: {2}", key, as_toml(given), reason)

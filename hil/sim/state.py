@@ -18,6 +18,7 @@ from jackguard.hil.machine import Machine
 from jackguard.host.errors import BadInput
 
 VERSION = 1
+_MAX_FLASH_BYTES = 16 << 20
 _SIZE = 512
 
 _Celsius = Annotated[float, Field(gt=-273)]
@@ -112,13 +113,15 @@ class State:
             if data["version"] > VERSION:
                 raise BadInput(f"{path} is from a newer jackguard. Update, or use a new folder.")
             saved = _Saved.model_validate(data)
-        except (ValueError, ValidationError, TypeError, KeyError):
+        except (ValueError, ValidationError, TypeError, KeyError, RecursionError):
             raise BadInput(f"{path} is damaged. Give --state a new folder.") from None
         machine = self._machine
         spec = machine.spec
         fits = -spec.safety_mm <= saved.position_mm <= spec.stroke_mm + spec.safety_mm
         if not fits or not self._flash.is_dir():
             raise BadInput(f"{self._folder} holds another axis's machine. Use a new folder.")
+        if sum(file.stat().st_size for file in self._flash.iterdir()) > _MAX_FLASH_BYTES:
+            raise BadInput(f"{self._flash} holds more than a board's 16 MB. Use a new folder.")
         self.serial = bytes.fromhex(saved.serial)
         machine.place(saved.position_mm)
         machine.speed_rad_s = saved.speed_rad_s

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
 from jackguard.host.axis import extension, gear_unit
 from jackguard.host.axis.jack import Jack, resolve_jack
@@ -14,7 +15,7 @@ from jackguard.host.axis.settings import MeasuredSettings
 from jackguard.host.axis.train import Train, resolve_line
 from jackguard.host.catalogue import Catalogue
 from jackguard.host.catalogue.gears import entries
-from jackguard.host.catalogue.inch_pound import in_metric
+from jackguard.host.catalogue.inch_pound import in_metric, quoting_as_typed
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
 from jackguard.host.text import read_text
@@ -161,6 +162,11 @@ def parse_axis(text: str, source: str, folder: Path | None = None) -> Axis:
     """`source` names the text in errors. Files that it names are looked for in `folder`."""
     data = parse_toml(text, source)
     check_version(data, source, FORMAT_VERSION)
+    with quoting_as_typed(data):
+        return _axis(data, text, source, folder)
+
+
+def _axis(data: dict[str, Any], text: str, source: str, folder: Path | None) -> Axis:
     file = validate(AxisFile, in_metric(AxisFile, data, msg("{0}: ", source)), source)
     try:
         paths = (PureWindowsPath(name).as_posix() for name in file.catalogues)

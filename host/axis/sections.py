@@ -1,7 +1,7 @@
 """The axis file's sections that describe the machine, and the file as a whole."""
 
 import unicodedata
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -306,6 +306,22 @@ class CycleSection(Section):
 
 
 class AxisFile(Settings):
+    # In the wrong section, only these are sent to the right one. A `count` in [motor] is no jack's.
+    MEAN_ONE_THING: ClassVar = frozenset(
+        (
+            "name",
+            "catalogues",
+            "stroke_mm",
+            "force_kn",
+            "euler_case",
+            "free_length_mm",
+            "ambient_c",
+            "cycles_per_hour",
+            "hours_per_day",
+            "safety_distance_mm",
+        )
+    )
+
     name: str | None = Field(
         default=None,
         min_length=1,
@@ -313,7 +329,9 @@ class AxisFile(Settings):
         description=msg("Shown in status, logs and reports. Default: the file's name"),
     )
     catalogues: tuple[str, ...] = Field(
-        default=(), description=msg("Your own catalogue files, relative to this file")
+        default=(),
+        max_length=10,
+        description=msg("Your own catalogue files, relative to this file"),
     )
     jack: JackSection
     load: LoadSection

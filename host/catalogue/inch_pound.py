@@ -1,7 +1,8 @@
 """Keys in inches, pounds and horsepower, and Acme threads, as their makers print them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -11,7 +12,7 @@ from pydantic import BaseModel
 
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
-from jackguard.host.tomlfile import section_of
+from jackguard.host.tomlfile import as_toml, leaves, section_of
 
 MM_PER_INCH = 25.4
 N_PER_POUND = 4.4482216
@@ -68,7 +69,7 @@ def in_metric(model: type[BaseModel], data: Mapping[str, Any], prefix: str) -> d
     metric = dict(data)
     for key, field in model.model_fields.items():
         if isinstance(metric.get(key), Mapping) and (section := section_of(field)):
-            metric[key] = in_metric(section, metric[key], msg("{0}{1}.", prefix, key))
+            metric[key] = in_metric(section, metric[key], f"{prefix}{key}.")
         for twin, factor in twins(key).items():
             if twin in metric and twin not in model.model_fields:
                 if key in metric:
@@ -79,6 +80,25 @@ def in_metric(model: type[BaseModel], data: Mapping[str, Any], prefix: str) -> d
     return metric
 
 
+@contextmanager
+def quoting_as_typed(data: Mapping[str, Any]) -> Iterator[None]:
+    """An error about a key that `data` gives in another unit also says what stands in the file."""
+    try:
+        yield
+    except BadInput as error:
+        text = str(error)
+        named = set(re.findall(r"\w+", text))
+        others = {twin for key in named for twin in twins(key)} - named
+        typed = [f"{key} = {as_toml(value)}" for key, value in leaves(data) if _name(key) in others]
+        if not typed:
+            raise
+        raise type(error)(msg("{0}\nThe file has {1}", text, ", ".join(typed[:4]))) from None
+
+
+def _name(key: str) -> str:
+    return key.rpartition(".")[2]
+
+
 def _inches(text: str) -> float:
     return float(sum(map(Fraction, re.split("[ -]", text))))
 
@@ -87,7 +107,7 @@ def acme_thread(code: str) -> dict[str, Any] | None:
     """From a diameter and threads per inch, a pitch, or a pitch and a lead: see `ACME_FORMS`."""
     text = re.sub("[¼-¾⅛-⅞]", lambda found: " " + normalize("NFKC", found[0]), code[:80].lower())
     text, named = re.subn(r"[ -]*acme", " ", text.replace("⁄", "/").replace("–", "-"))
-    found = _ACME.fullmatch(msg(" ").join(_NO_DIMENSION.sub(" ", text).split()))
+    found = _ACME.fullmatch(" ".join(_NO_DIMENSION.sub(" ", text).split()))
     if not (named and found and (second := _inches(found["second"]))):
         return None
     per_inch = found["unit"] == "tpi" or (found["sign"] == "-" and not found["unit"])

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from jackguard.host.catalogue.entry import Entry, Kind, fold
-from jackguard.host.catalogue.inch_pound import in_metric
+from jackguard.host.catalogue.inch_pound import in_metric, quoting_as_typed
 from jackguard.host.catalogue.registry import all_kinds
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
@@ -16,6 +16,8 @@ from jackguard.host.text import read_text
 from jackguard.host.tomlfile import check_version, nearest, parse_toml, validate
 
 E = TypeVar("E", bound=Entry)
+MAX_ENTRIES = 2_000
+MAX_COMMON_BYTES = 2_000_000
 
 
 class UnknownCode(BadInput):
@@ -29,7 +31,7 @@ def _parse(text: str, source: str) -> dict[str, Any]:
 
 
 def _tables(value: object, key: str, source: str) -> list[dict[str, Any]]:
-    tables: list[Any] = value if isinstance(value, list) else [value]
+    tables = _listed(value)
     if not all(isinstance(table, dict) for table in tables):
         raise BadInput(
             msg("{0}: {1} must be a table: write [[{2}]] above its keys", source, key, key)
@@ -43,9 +45,10 @@ def _entries(kind: Kind[Entry], data: dict[str, Any], source: str) -> Iterator[E
         common = {key: value for key, value in table.items() if key != "entries"}
         for row in _tables(table.get("entries", {}), f"{kind.name}.entries", source):
             key = f"{kind.name}[{(common | row).get('code', '')}]"
-            own = in_metric(kind.model, row, msg("{0}: {1}.", source, key))
-            values = in_metric(kind.model, common, msg("{0}: {1}.", source, key)) | own
-            entry = validate(kind.model, values, source, key)
+            with quoting_as_typed(common | row):
+                own = in_metric(kind.model, row, f"{source}: {key}.")
+                values = in_metric(kind.model, common, f"{source}: {key}.") | own
+                entry = validate(kind.model, values, source, key)
             if fold(entry.code) in seen:
                 raise BadInput(
                     msg('{0}: {1} "{2}" is given twice; keep one', source, kind.name, entry.code)
@@ -67,9 +70,33 @@ def _built_in(kind: Kind[Entry]) -> tuple[Entry, ...]:
     )
 
 
+def _check_size(data: dict[str, Any], source: str) -> None:
+    """Each of a table's entries gets a copy of its common keys."""
+    count = size = 0
+    for table in (each for tables in data.values() for each in _listed(tables)):
+        rows = _listed(table.get("entries")) if isinstance(table, dict) else []
+        count += len(rows)
+        size += len(rows) * (len(str(table)) - len(str(rows)))
+    if count > MAX_ENTRIES or size > MAX_COMMON_BYTES:
+        raise BadInput(
+            msg(
+                "{0}: a catalogue may have at most {1:,} entries, and {2:,} bytes of keys that "
+                "they share. Split it",
+                source,
+                MAX_ENTRIES,
+                MAX_COMMON_BYTES,
+            )
+        )
+
+
+def _listed(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
 def _user_entries(path: Path) -> Iterator[tuple[str, list[Entry]]]:
     kinds = {kind.name: kind for kind in all_kinds()}
     data = _parse(read_text(path), str(path))
+    _check_size(data, str(path))
     for name in data:
         if name not in kinds:
             raise BadInput(
@@ -118,7 +145,7 @@ class Catalogue:
         raise UnknownCode(
             msg(
                 'unknown {0} "{1}"; the nearest is {2}{3}',
-                kind.title or kind.name,
+                msg(kind.title or kind.name),
                 code[:80],
                 first,
                 also,
@@ -130,7 +157,7 @@ class Catalogue:
         index, wanted = self._index(kind), fold(code)[:80]
 
         def unlikeness(known: str) -> float:
-            ratio = difflib.SequenceMatcher(None, wanted, known).ratio()
+            ratio = difflib.SequenceMatcher(None, wanted, known[:80]).ratio()
             shared = sum(known.startswith(wanted[:end]) for end in range(1, len(wanted) + 1))
             return 0.1 * abs(len(known) - len(wanted)) - ratio - 0.01 * shared
 

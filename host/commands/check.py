@@ -21,6 +21,14 @@ class _Check(click.Command):
 
 @click.command("check", cls=_Check)
 @click.argument("axis_file", type=click.Path(path_type=Path))
+@click.option(
+    "--all",
+    "-v",
+    "--verbose",
+    "everything",
+    is_flag=True,
+    help="Also show every figure, protection and passed check.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
 @click.option(
     "--html",
@@ -31,11 +39,13 @@ class _Check(click.Command):
     metavar="[FILE]",
     help="Also write a printable calculation sheet. Default: beside the axis file.",
 )
-def command(axis_file: Path, as_json: bool, html_path: Path | None = None) -> None:
+def command(
+    axis_file: Path, as_json: bool, html_path: Path | None = None, everything: bool = False
+) -> None:
     """Check an axis file against the makers' limits.
 
-    Prints the limits that the controller will enforce, and each finding with its value, its limit,
-    the maker's section and what would fix it. Exits 1 if a finding fails; warnings do not.
+    Prints the verdict, then each failure and warning with what would fix it.
+    Exits 1 if a finding fails; warnings do not.
     """
     from jackguard.host.axis import load_axis
     from jackguard.host.sizing.check import check_axis
@@ -43,7 +53,7 @@ def command(axis_file: Path, as_json: bool, html_path: Path | None = None) -> No
 
     axis = load_axis(axis_file)
     report = check_axis(axis)
-    echo(report_json(report) if as_json else report_text(report))
+    echo(report_json(report) if as_json else report_text(report, everything))
     if html_path:
         from jackguard.host.report.calculation import calculation_sheet
         from jackguard.host.report.page import save

@@ -13,7 +13,7 @@ from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import UNIT
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
-from jackguard.host.language.terminal import echo
+from jackguard.host.language.terminal import columns, echo
 
 if TYPE_CHECKING:
     from jackguard.hil.sim import Simulator
@@ -28,18 +28,21 @@ bench_option = click.option(
 )
 
 
-def _list_faults(context: click.Context, _: click.Parameter, wanted: bool) -> None:
-    if wanted:
-        from jackguard.hil.faults import FAULTS
+def _list_faults(wanted: str) -> None:
+    from jackguard.hil.faults import FAULTS
 
-        width = max(map(len, FAULTS))
-        for fault in FAULTS.values():
-            echo(f"{fault.name:{width}}  {fault.part}: {fault.meaning}")
-        context.exit()
+    rows = [(fault.name, f"{fault.part}: {fault.meaning}") for fault in FAULTS.values()]
+    words = wanted.casefold().replace("_", " ").split()
+    texts = (" ".join(row).casefold().replace("_", " ") for row in rows)
+    found = [row for row, text in zip(rows, texts, strict=True) if all(w in text for w in words)]
+    if not found:
+        parts = ", ".join(dict.fromkeys(fault.part for fault in FAULTS.values()))
+        raise BadInput(msg('no fault has "{0}" in it. The parts are: {1}', wanted, parts))
+    echo("\n".join(columns(found)))
 
 
 @click.command()
-@click.argument("axis_file", metavar="AXIS.toml", type=_PATH)
+@click.argument("axis_file", metavar="AXIS.toml", type=_PATH, required=False)
 @click.option("--link", type=_PATH, help="Make PATH a link to the bus port's pseudo-terminal.")
 @click.option("--listen", type=_PORT, metavar="PORT", help="Serve it on a loopback port; 0: any.")
 @click.option("--service-link", type=_PATH, help="The same as --link, for the service port.")
@@ -70,10 +73,7 @@ def _list_faults(context: click.Context, _: click.Parameter, wanted: bool) -> No
 @click.option(
     "--list-faults",
     is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_list_faults,
-    help="List the faults and exit.",
+    help="List the faults and exit. A word in place of AXIS.toml, such as brake, filters them.",
 )
 @click.option("--blank", is_flag=True, help="A new board starts with empty flash.")
 @click.option("--locked", is_flag=True, help="Turn the service key off.")
@@ -82,12 +82,17 @@ def _list_faults(context: click.Context, _: click.Parameter, wanted: bool) -> No
     "--hands", is_flag=True, help="Actuate switches and buttons, and set the load, by typing."
 )
 @bench_option
-def command(axis_file: Path, hands: bool, **options: Any) -> None:
+def command(axis_file: Path | None, hands: bool, list_faults: bool, **options: Any) -> None:
     """Run a controller and its simulated machine until ended.
 
     A new one starts commissioned and homed at mid-stroke. The line that starts with "ready"
     names the port to give to the other commands.
     """
+    if list_faults:
+        is_word = axis_file and axis_file.suffix != ".toml" and not axis_file.is_file()
+        return _list_faults(str(axis_file) if is_word else "")
+    if axis_file is None:
+        raise click.MissingParameter(param_hint="'AXIS.toml'", param_type="argument")
     from jackguard.hil.sim import Options, Simulator
     from jackguard.host.axis import load_axis
 

@@ -2,16 +2,26 @@
 
 import json
 import math
-from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from itertools import zip_longest
 from typing import Any
 
 from jackguard.host.language import msg
+from jackguard.host.language.terminal import columns
 from jackguard.host.protections import protection_lines
 from jackguard.host.sizing.check import Report
 from jackguard.host.sizing.findings import Finding
 from jackguard.host.sizing.upkeep import TITLES
 
-_MARKS = {"ok": msg("ok  "), "warning": "WARN", "failed": "FAIL"}
+_MARKS = {"ok": "ok  ", "warning": "WARN", "failed": msg("FAIL")}
+_MAIN_FIGURES = (
+    msg("Duty (ED)"),
+    msg("Torque limit"),
+    msg("Permitted speed"),
+    msg("Limit switches"),
+    msg("Usable travel"),
+)
 
 
 def number(value: float) -> str:
@@ -52,11 +62,12 @@ def limit_text(finding: Finding) -> str:
 def finding_text(finding: Finding) -> str:
     text = msg("{0}  {1}", _MARKS[finding.status], finding.message)
     if finding.value is not None:
-        text += msg(": {0} {1}", number(finding.value), finding.unit).rstrip()
+        text += msg(": {0} {1}", number(finding.value), msg(finding.unit)).rstrip()
     if finding.limit is not None:
         text += msg(", {0}", limit_text(finding))
     marked = finding.estimate and "estimate" not in finding.source
-    text += msg(" [{0}{1}]", finding.source, msg("; estimate") if marked else "")
+    if finding.source != "jackguard" or marked:
+        text += msg(" [{0}{1}]", finding.source, msg("; estimate") if marked else "")
     if finding.status != "ok" and finding.remedy:
         text += msg("\n      -> {0}", finding.remedy)
     return text
@@ -134,12 +145,26 @@ def verdict(report: Report) -> str:
     return msg("{0} fails: {1} ({2}).", report.name, failed, warned)
 
 
-def report_text(report: Report) -> str:
-    """Failures come last, where a terminal leaves them in view."""
-    order = list(_MARKS)
-    findings = sorted(report.findings, key=lambda finding: order.index(finding.status))
-    lines = [msg("{0}: {1}", report.name, report.parts), ""]
-    lines += [msg("  {0:<17}{1}", name, text) for name, text in figure_rows(report)]
-    if report.protections:
-        lines += ["", msg("Protections"), *protection_lines(report.protections)]
-    return msg("\n").join([*lines, "", *map(finding_text, findings), "", verdict(report)])
+def _actions(report: Report) -> Iterator[str]:
+    """Failures, then warnings. A remedy that several share in a row stands once, below them."""
+    findings = [*report.failures, *report.warnings]
+    for finding, following in zip_longest(findings, findings[1:]):
+        shared = following is not None and following.remedy == finding.remedy
+        yield finding_text(replace(finding, remedy="") if shared else finding)
+
+
+def report_text(report: Report, everything: bool = True) -> str:
+    """The verdict, what needs action, and the figures that the fitter sets or the buyer asked for.
+
+    With `everything`, all figures, protections and findings.
+    """
+    rows = [row for row in figure_rows(report) if everything or row[0] in _MAIN_FIGURES]
+    parts = [[verdict(report), report.parts], list(_actions(report)), columns(rows, "  ")]
+    passed = [finding for finding in report.findings if finding.status == "ok"]
+    if everything:
+        active = {name: each for name, each in report.protections.items() if each.state != "off"}
+        parts.append([msg("Protections"), *protection_lines(active)] if active else [])
+        parts.append(list(map(finding_text, passed)))
+    else:
+        parts.append([msg("{0} checks passed. --all shows them, and more.", len(passed))])
+    return msg("\n\n").join(msg("\n").join(lines) for lines in parts if lines)

@@ -7,7 +7,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,14 @@ from jackguard.host.text import decode
 MAX_BYTES = 2_000_000
 MAX_UNPACKED_BYTES = 20_000_000
 MAX_ROWS = 20_000
-MAX_COLUMNS = 100
+MAX_COLUMNS = 100  # of a workbook; those beyond are not read
+MAX_CELLS = 250_000
+MAX_CELLS_IN_A_ROW = 1_000
+MAX_CELL_LENGTH = 32_767  # as in Excel
+MAX_SHEETS = 100
+# XML elements in a workbook's cells and texts, and in the rest, such as styles.
+_MAX_ELEMENTS = {True: 3 * MAX_CELLS, False: 100_000}
+_MAX_STEPS = 1_200_000  # a row, even an empty one, or 20 of its cells
 
 Cell = str | float | datetime.date
 
@@ -33,6 +40,20 @@ class Table:
     separator: str = ""
     damage: str = ""
     """Why the rows end before the file does."""
+
+
+@dataclass
+class _Budget:
+    """What a file may still take. All the sheets of a workbook share one."""
+
+    path: Path
+    cells: int = MAX_CELLS
+    steps: int = _MAX_STEPS
+
+    def spend(self, cells: int = 0, steps: int = 0) -> None:
+        self.cells, self.steps = self.cells - cells, self.steps - steps
+        if min(self.cells, self.steps) < 0:
+            raise _too_large(self.path, msg("{0:,} cells", MAX_CELLS))
 
 
 def read_tables(path: Path, encoding: str | None = None) -> Iterator[Table]:
@@ -106,7 +127,7 @@ def _split(path: Path, text: str, separator: str) -> Table:
             damage = msg("row {0}: a quotation mark is never closed", len(rows) + 1)
     except csv.Error as error:
         damage = msg("row {0}: {1}", len(rows) + 1, error)
-    return Table("", _filled(path, rows), separator, damage)
+    return Table("", _filled(rows, _Budget(path)), separator, damage)
 
 
 def _worksheets(path: Path, data: bytes) -> list[Table]:
@@ -116,10 +137,15 @@ def _worksheets(path: Path, data: bytes) -> list[Table]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise _too_large(path, msg("{0} MB unpacked", MAX_UNPACKED_BYTES // 1_000_000))
+            _count_elements(path, archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [Table(each.title, _filled(path, _values(each))) for each in book.worksheets]
+            budget = _Budget(path)
+            return [
+                Table(each.title, _filled(_values(each, budget), budget))
+                for each in book.worksheets
+            ]
     except BadInput:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
@@ -132,9 +158,26 @@ def _worksheets(path: Path, data: bytes) -> list[Table]:
         ) from error
 
 
-def _values(sheet: Any) -> Iterator[list[object]]:
+def _count_elements(path: Path, archive: zipfile.ZipFile) -> None:
+    """openpyxl would build each of them before it gives the first row."""
+    left = dict(_MAX_ELEMENTS)
+    for member in archive.infolist():
+        if member.filename.endswith((".xml", ".rels")):
+            data = archive.read(member)
+            is_data = bool(
+                re.search("worksheets/|sharedStrings|calcChain|pivotCache", member.filename)
+            )
+            left[is_data] -= data.count(b"<") - data.count(b"</")
+            if len(re.findall(rb"<(?:\w+:)?sheet\s", data)) > MAX_SHEETS:
+                raise _too_large(path, msg("{0} sheets", MAX_SHEETS))
+    if min(left.values()) < 0:
+        raise _too_large(path, msg("{0:,} cells", MAX_CELLS))
+
+
+def _values(sheet: Any, budget: _Budget) -> Iterator[list[object]]:
     sheet.reset_dimensions()  # some programs write a wrong size, which would hide rows
     for row in sheet.iter_rows():
+        budget.spend(steps=1 + len(row) // 20)
         yield [_shown(cell) for cell in row[:MAX_COLUMNS]]
 
 
@@ -144,18 +187,25 @@ def _shown(cell: Any) -> object:
         shown = re.sub(r'\\"|\u2033|\u201d', " inch", cell.number_format or "")
         shown = re.sub(r'["\\]', "", shown)
         if unit := re.search(r"[µμumc]m\b|\b(inch|in|thou)\b", shown):
-            return msg("{0:.6f} {1}", cell.value, unit[0])
+            return f"{cell.value:.6f} {unit[0]}"
     return cell.value
 
 
-def _filled(path: Path, rows: Iterable[Iterable[object]]) -> list[tuple[int, list[Cell]]]:
-    filled = []
+def _filled(rows: Iterable[Sequence[object]], budget: _Budget) -> list[tuple[int, list[Cell]]]:
+    filled, path = [], budget.path
     for number, row in enumerate(rows, 1):
+        if not row:
+            continue
         cells = [_cell(value) for value in row]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             filled.append((number, cells))
+            budget.spend(cells=len(cells))
+        if any(isinstance(cell, str) and len(cell) > MAX_CELL_LENGTH for cell in cells):
+            raise _too_large(path, msg("{0:,} characters in a cell", MAX_CELL_LENGTH))
+        if len(cells) > MAX_CELLS_IN_A_ROW:
+            raise _too_large(path, msg("{0:,} cells in a row", MAX_CELLS_IN_A_ROW))
         if len(filled) > MAX_ROWS:
             raise _too_large(path, msg("{0} rows", MAX_ROWS))
     return filled
@@ -179,11 +229,11 @@ def transposed(table: Table, is_date: Callable[[Cell], object]) -> Table | None:
     for index, (number, (corner, *days)) in enumerate(table.rows):
         if len(days) > 1 and all(map(is_date, days)):
             body = [cells for _, cells in table.rows[index + 1 :]]
+            if len(days) * len(body) > MAX_CELLS:
+                return None
             titles = [as_text(cells[0]) for cells in body]
-            titles = [
-                msg("{0} {1}", corner, title) if len(title) < 3 else title for title in titles
-            ]
-            rows: list[list[Cell]] = [[msg("Date"), *titles]]
+            titles = [f"{corner} {title}" if len(title) < 3 else title for title in titles]
+            rows: list[list[Cell]] = [["Date", *titles]]
             rows += [[day, *(cell_at(cells, n) for cells in body)] for n, day in enumerate(days, 1)]
             above = [*table.rows[:index], (number, [corner])]
             return replace(table, rows=above + [(number, cells) for cells in rows], separator="")
@@ -191,7 +241,7 @@ def transposed(table: Table, is_date: Callable[[Cell], object]) -> Table | None:
 
 
 def as_text(cell: Cell) -> str:
-    return msg("{0:.15g}", cell) if isinstance(cell, float) else str(cell)
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def cell_at(cells: list[Cell], index: int | None) -> Cell:
