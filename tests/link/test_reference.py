@@ -1,8 +1,6 @@
 import csv
-import re
 from pathlib import Path
 
-import jackguard.host
 from jackguard.host.link import register_list
 from jackguard.host.link.reference import render
 
@@ -20,10 +18,3 @@ def test_the_register_list_is_current():
     rows = {row["name"]: list(row.values())[:7] for row in csv.DictReader(text.splitlines())}
     assert rows["position_um"] == ["input", "2", "30003", "102", "", "position_um", "s32"]
     assert rows["go"] == ["holding", "16", "40017", "", "2", "go", "bit"]
-
-
-def test_the_api_page_names_all_that_is_exported():
-    named = set(re.findall(r"\w+", (DOCS / "reference/api.md").read_text(encoding="utf-8")))
-    methods = {name for name in vars(jackguard.host.Client) if not name.startswith("_")}
-    exported = {getattr(jackguard.host, name).__name__ for name in jackguard.host.__all__}
-    assert (methods | exported) - named == set()

@@ -1,0 +1,70 @@
+site_name: jackguard
+site_dir: build/site
+use_directory_urls: false # so that the site also opens from a folder
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+markdown_extensions: [pymdownx.superfences]
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - index.md
+  - Manual:
+      - manual/safety.md
+      - manual/first-axis.md
+      - manual/sizing.md
+      - manual/machines.md
+      - manual/boards.md
+      - manual/wiring.md
+      - manual/iono-rp.md
+      - manual/waveshare-rp2350-8di-8ro.md
+      - manual/commissioning.md
+      - manual/access.md
+      - manual/operation.md
+      - manual/plc.md
+      - manual/monitor.md
+      - manual/faults.md
+      - manual/recovery.md
+      - manual/maintenance.md
+      - manual/logging.md
+      - manual/history.md
+      - manual/backup.md
+      - manual/glossary.md
+  - Reference:
+      - reference/commands.md
+      - reference/faults.md
+      - reference/axis-file.md
+      - reference/check.md
+      - reference/catalogues.md
+      - reference/other-makers.md
+      - reference/machines.md
+      - reference/drives.md
+      - reference/boards.md
+      - reference/commissioning.md
+      - reference/recovery.md
+      - reference/registers.md
+      - reference/plc.md
+      - reference/ports.md
+      - reference/database.md
+      - reference/sheets.md
+      - reference/backup.md
+      - reference/limits.md
+      - reference/api.md
+  - Development:
+      - development/architecture.md
+      - development/protections.md
+      - development/boards.md
+      - development/storage.md
+      - development/traces.md
+      - development/wear.md
+      - development/monitor.md
+      - development/compatibility.md
+      - development/languages.md
+      - development/simulator.md
+      - development/reliability.md
+      - development/benchmarks.md
+      - development/commissioning.md
