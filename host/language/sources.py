@@ -26,7 +26,7 @@ _NAMES = """
     encoder lowest highest loaded unloaded accepted normally-open normally-closed limit warns stops
     rated drive backlash gap fault lost warning notice position speed torque forecast direction
     housing nut screw tube coupling shaft temperature interlock trapezoidal ball compression tension
-    extend retract both
+    extend retract both rpm years
 """
 _NAMES_WITH_SPACES = (
     "flank pressure",

@@ -44,7 +44,19 @@ def test_check_is_german(path, tmp_path):
 
 
 def test_select_explains_in_german_and_writes_the_same_file():
-    job = ("select", "--load-kn", 1.5, "--stroke-mm", 100, "--speed-mm-s", 12.5, "--screw", "ball")
+    job = (
+        "select",
+        "--load-kn",
+        1.5,
+        "--stroke-mm",
+        100,
+        "--speed-mm-s",
+        12.5,
+        "--screw",
+        "ball",
+        "--cycles",
+        2,
+    )
     english, german = run(*job), run(*job, "--lang", "de")
     assert german.stdout == english.stdout
     assert "Gewählt" in german.stderr

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 from jackguard.host.axis import load_axis
 from jackguard.host.cli import cli
 from jackguard.host.commands._options import Link
-from jackguard.host.records import logger
+from jackguard.host.records.logger import Logger
 from support.axis_files import REFERENCE
 from support.bench import ready_bench, running_sim
 
@@ -37,8 +37,12 @@ def test_a_page_can_be_followed(name, tmp_path, monkeypatch):
         Path("lift.toml").write_text(REFERENCE.read_text("utf-8").replace("lift-table", "lift"))
     if any("COM3" in words for words, _ in steps(PAGES[name])):
         bench = ready_bench(load_axis("lift.toml"))
-        monkeypatch.setattr(Link, "open", lambda _: bench.client("service").transport)
-        monkeypatch.setattr(logger, "open_port", lambda *_: bench.client("service").transport)
+
+        def open_port(*_):
+            return bench.client("service").transport
+
+        monkeypatch.setattr(Link, "open", open_port)
+        monkeypatch.setitem(Logger.__init__.__kwdefaults__, "opener", open_port)
     ports = {}  # the page's port may be taken, so the simulator picks a free one
     with ExitStack() as stack:
         for words, answers in steps(PAGES[name]):
@@ -63,7 +67,8 @@ def unknown_word(line):
             if not any(word.partition("=")[0] in names for names in known):
                 return word
         elif isinstance(command, click.Group) and re.fullmatch(r"[a-z][a-z-]+", word):
-            if not (command := command.get_command(context, word)):
+            command = command.get_command(context, word)
+            if command is None:
                 return word
     return None
 
