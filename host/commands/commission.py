@@ -1,5 +1,6 @@
 """`jackguard commission`"""
 
+import re
 from pathlib import Path
 
 import click
@@ -8,6 +9,20 @@ from jackguard.host.commands._options import Link, code_option, link_options
 from jackguard.host.commands._records import FILE, db_option
 from jackguard.host.errors import BadInput, JackguardError, Refused
 from jackguard.host.language import msg
+
+
+def _own_file(shared: Path, name: str) -> Path:
+    """Beside the shared file. One that is there already is the one to go on with."""
+    from jackguard.host.axis import load_axis, own
+    from jackguard.host.axis.edit import replace_text
+
+    axis = own.with_values(own.without_own(load_axis(shared)), {"name": name})
+    path = shared.with_name(re.sub(r"[^\w-]+", "_", axis.name) + ".toml")
+    if not path.exists():
+        replace_text(path, axis.text)
+    elif path.samefile(shared) or load_axis(path).name != axis.name:
+        raise BadInput(msg("{0} is another axis's file. Choose another --name.", path))
+    return path
 
 
 @click.command()
@@ -23,6 +38,11 @@ from jackguard.host.language import msg
     "homing, switches, overrun, unloaded, backlash, loaded or sign.",
 )
 @click.option("--restart", is_flag=True, help="Begin again, as for a new board.")
+@click.option(
+    "--name",
+    metavar="NAME",
+    help="One of several equal machines: AXIS.toml stays as it is, and NAME.toml gets its results.",
+)
 @click.option("--customer", help="For the record, as are the next five. Each is kept.")
 @click.option("--machine", help="Its name or type.")
 @click.option("--machine-serial", help="The machine's serial number.")
@@ -36,6 +56,7 @@ def command(
     db_path: Path,
     redo: tuple[str, ...],
     restart: bool,
+    name: str | None = None,
     **identification: str | None,
 ) -> None:
     """Test a new axis step by step, and write a printable record.
@@ -53,6 +74,8 @@ def command(
         names = [read_choice(name, [step.name for step in steps.STEPS]) for name in redo]
     except BadInput as error:
         raise BadInput(msg("--redo: no such step. {0}.", error)) from None
+    if name is not None:
+        axis_file = _own_file(axis_file, name)
     axis, console = load_axis(axis_file), Console()
     with link.connect(code) as client:
         job = open_job(axis, client, console, db_path, restart=restart, redo=names)

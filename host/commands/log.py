@@ -1,18 +1,23 @@
 """`jackguard log`"""
 
 import functools
+import math
 import signal
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 import click
 
+from jackguard.host.commands._alarms import Receivers, alarm_options
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._records import boards_options, db_option, set_clock_option
-from jackguard.host.errors import BadInput, NoAnswer, Refused
+from jackguard.host.errors import BadInput, JackguardError, NoAnswer, Refused
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import echo
+from jackguard.host.link.client import Client
 from jackguard.host.link.line import LineSettings
 from jackguard.host.records.database import Database
 from jackguard.host.records.handover import shortfall
@@ -20,13 +25,21 @@ from jackguard.host.records.logger import AxisState, Logger
 from jackguard.host.records.placing import local_text
 from jackguard.host.records.recorder import Poll
 from jackguard.host.records.targets import Target
+from jackguard.host.report.outlooks import Outlooks
+from jackguard.host.wear.board import offer_wear
 from jackguard.host.wear.friction import check_friction
 
 _FRICTION_EVERY_S = 600
+_WEAR_EVERY_S = 5
 
 
 class _Console:
-    """Tells what is new: contact, events, lost events and a rise in friction."""
+    """Tells what is new: contact, events, lost events and a rise in friction.
+
+    It also gives a board the wear that was recorded without it.
+    """
+
+    logger: Logger
 
     def __init__(self, db_path: Path) -> None:
         self.behind: list[str] = []
@@ -34,6 +47,8 @@ class _Console:
         self._in_contact: dict[Target, bool] = {}
         self._friction_due: dict[int, float] = {}
         self._dry: set[int] = set()
+        self._wear_due: dict[int, float] = {}
+        self._wear_said: dict[int, list[str]] = {}
 
     def __call__(self, state: AxisState, poll: Poll | None) -> None:
         name = state.label or str(state.target)
@@ -54,6 +69,26 @@ class _Console:
         for event in poll.events:
             echo(msg("{0}  {1}: {2}: {3}", event.when, name, event.name, event.text))
         self._watch_friction(name, poll.axis.id)
+        if not (poll.behind or poll.snapshot.status.in_motion):
+            self._offer_wear(name, state.target, poll)
+
+    def _offer_wear(self, name: str, target: Target, poll: Poll) -> None:
+        axis, status = poll.axis, poll.snapshot.status
+        if time.monotonic() < self._wear_due.get(axis.id, 0):
+            return
+        self._wear_due[axis.id] = math.inf
+        try:
+            with Database(self._db_path) as db, self.logger.lend(target) as transport:
+                lines = offer_wear(Client(transport, target.unit), db, axis, status)
+            if lines and status.access:
+                self.logger.catch_up(target)
+        except JackguardError as error:
+            lines = [msg("the measured wear was not sent: {0}", error)]
+        self._wear_due[axis.id] = time.monotonic() + _WEAR_EVERY_S
+        if lines != self._wear_said.get(axis.id):
+            self._wear_said[axis.id] = lines
+            for line in lines:
+                echo(msg("{0}: {1}", name, line), err=True)
 
     def _watch_friction(self, name: str, axis_id: int) -> None:
         if time.monotonic() < self._friction_due.get(axis_id, 0):
@@ -85,6 +120,7 @@ class _Console:
     metavar="[HOST:]PORT",
     help="Serve Prometheus metrics; on loopback unless HOST is given.",
 )
+@alarm_options
 @set_clock_option
 @click.option(
     "--replaces", metavar="AXIS", help="With --once: this board carries on that axis's record."
@@ -98,6 +134,7 @@ def command(
     metrics: str | None,
     set_clock: bool,
     replaces: str | None,
+    receivers: Receivers,
 ) -> None:
     """Keep samples, counters and events of one or many axes in a database, until Ctrl-C."""
     if once and metrics is not None:
@@ -108,11 +145,17 @@ def command(
     logger = Logger(
         db_path, targets, line, interval_s=interval_s, set_clock=set_clock, listener=console
     )
+    console.logger = logger
     with ExitStack() as stack:
+        stack.enter_context(receivers.told_by(logger, once))
         if metrics is not None:
             from jackguard.host.records.metrics import AxisCollector, serve_metrics
 
-            collector = AxisCollector(logger.states, functools.partial(_rise_percent, db_path))
+            collector = AxisCollector(
+                logger.states,
+                functools.partial(_rise_percent, db_path),
+                functools.partial(_upkeep, db_path, Outlooks(db_path, logger.stopping)),
+            )
             echo(msg("metrics at {0}", stack.enter_context(serve_metrics(metrics, collector))))
         logger.start(once)
         if once:
@@ -129,6 +172,15 @@ def command(
 def _rise_percent(db_path: Path, axis_id: int) -> float | None:
     with Database(db_path) as db:
         return check_friction(db, axis_id).rise_percent
+
+
+def _upkeep(
+    db_path: Path, outlooks: Outlooks, axis_id: int, status: Mapping[str, Any]
+) -> dict[str, Any]:
+    with Database(db_path) as db:
+        outlook = outlooks.fresh(db, db.axes.get(axis_id))
+    dates = {name: getattr(outlook.forecast, name) for name in ("date", "earliest", "latest")}
+    return dates | outlook.worse_wear(status)
 
 
 def _conclude(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from jackguard.host.commands._alarms import Receivers, alarm_options
 from jackguard.host.commands._records import boards_options, db_option, set_clock_option
 from jackguard.host.commands._web import serve, web_options
 from jackguard.host.errors import BadInput
@@ -19,6 +20,7 @@ _INTERVAL_S = 0.5
 @functools.partial(boards_options, required=False)
 @db_option
 @web_options
+@alarm_options
 @set_clock_option
 def command(
     targets: list[Target],
@@ -28,6 +30,7 @@ def command(
     allow_motion: bool,
     browser: bool,
     set_clock: bool,
+    receivers: Receivers,
 ) -> None:
     """Show the axes live in a web page, and log them, until Ctrl-C.
 
@@ -35,6 +38,8 @@ def command(
     """
     if not targets and allow_motion:
         raise BadInput(msg("--allow-motion needs a board. Give --port."))
+    if not targets and receivers:
+        raise BadInput(msg("--mqtt and --notify need a board. Give --port."))
     if not targets and not db_path.exists():
         raise BadInput(
             msg("there is no database {0} to show. Give --port, or another --db.", db_path)
@@ -43,4 +48,5 @@ def command(
     from jackguard.host.records.logger import Logger
 
     logger = Logger(db_path, targets, line, interval_s=_INTERVAL_S, set_clock=set_clock)
-    serve(Dashboard(logger, listen, allow_motion=allow_motion), browser)
+    with receivers.told_by(logger):
+        serve(Dashboard(logger, listen, allow_motion=allow_motion), browser)

@@ -1,24 +1,27 @@
 """`jackguard status`"""
 
-import json
 from dataclasses import asdict
 
 import click
 
-from jackguard.host.commands._options import Link, json_option, link_options
+from jackguard.host.commands._fleet import Outcome, fleet_options, for_each
+from jackguard.host.commands._options import Link, json_option
 from jackguard.host.language import msg
-from jackguard.host.language.terminal import echo
 from jackguard.host.link import display
 from jackguard.host.link.drive_fault import drive_findings, present_drive_fault
 from jackguard.host.protections import protection_lines, protections
 
 
 @click.command()
-@link_options
+@fleet_options
 @json_option
 @click.option("--counters", "with_counters", is_flag=True, help="Add the service counters.")
-def command(link: Link, as_json: bool, with_counters: bool) -> None:
+def command(links: list[Link], as_json: bool, with_counters: bool) -> None:
     """Show state, position, duty, temperature, wear, faults and protections."""
+    for_each(links, lambda link: _status(link, with_counters, len(links) == 1), as_json)
+
+
+def _status(link: Link, with_counters: bool, with_protections: bool) -> Outcome:
     with link.connect() as axis:
         snapshot = axis.snapshot()
         counters = axis.counters() if with_counters else None
@@ -26,13 +29,12 @@ def command(link: Link, as_json: bool, with_counters: bool) -> None:
         findings = drive_findings(axis, snapshot.status)
         raw = snapshot.identity.raw
         active = protections(axis.parameters(), raw["firmware"], raw["board"])
-    if as_json:
-        report = display.status_json(snapshot, counters) | {"drive_fault": drive_fault}
-        report["drive_findings"] = findings
-        report["protections"] = {name: asdict(of) for name, of in active.items()}
-        echo(json.dumps(report, indent=2))
-    else:
-        drive = msg("; ").join(filter(None, (drive_fault, *findings)))
-        echo(display.status_text(snapshot, counters, drive))
-        if active:
-            echo(msg("\n").join(["", msg("Protections"), *protection_lines(active)]))
+    report = display.status_json(snapshot, counters) | {"drive_fault": drive_fault}
+    report["drive_findings"] = findings
+    report["protections"] = {name: asdict(of) for name, of in active.items()}
+    drive = msg("; ").join(filter(None, (drive_fault, *findings)))
+    lines = [display.status_text(snapshot, counters, drive)]
+    shown = {name: of for name, of in active.items() if with_protections or of.state == "off"}
+    if shown:
+        lines += ["", msg("Protections"), *protection_lines(shown)]
+    return Outcome(msg("\n").join(lines), report)

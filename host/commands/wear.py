@@ -1,6 +1,7 @@
 """`jackguard wear`"""
 
 import datetime
+import functools
 import json
 import time
 from collections.abc import Callable
@@ -27,9 +28,9 @@ from jackguard.host.errors import BadInput, JackguardError
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import echo
 from jackguard.host.records import readings
-from jackguard.host.records.measurement import Measurement
+from jackguard.host.records.measurement import Measurement, Side
 from jackguard.host.wear.falls import WearFalls
-from jackguard.host.wear.nut import learn_nut
+from jackguard.host.wear.nut import WhichNut, learn_nut
 from jackguard.host.wear.sheets import dates, lengths
 from jackguard.host.wear.sheets.reader import Choices, open_sheet
 
@@ -60,6 +61,27 @@ _note_option = click.option("--note", default="", help="Kept with it.")
 _confirm_option = click.option(
     "--confirm", is_flag=True, help="Take it even if the wear falls by more than a measuring error."
 )
+_nut_option = click.option(
+    "--nut",
+    type=click.Choice(["old", "new"], case_sensitive=False),
+    help="Whose the measurements from the day of a nut change are, where that is unclear.",
+)
+
+
+def _asking(given: Side | None) -> WhichNut:
+    @functools.cache
+    def which(m: Measurement) -> Side:
+        if given or not attended():
+            return given or ""
+        question = msg(
+            "The nut was changed on {0}. Is the {1} of {2:g} mm from that day the old nut's?",
+            m.date,
+            msg(m.kind),
+            m.value_mm,
+        )
+        return "old" if confirmed_by_user(question) else "new"
+
+    return which
 
 
 def _questioning(action: Callable[[bool], _T], confirmed: bool) -> _T:
@@ -97,6 +119,7 @@ def command() -> None:
 @optional_link
 @code_option
 @_confirm_option
+@_nut_option
 def record(
     backlash: float | None,
     gap: float | None,
@@ -109,6 +132,7 @@ def record(
     link: Link | None,
     code: int | None,
     confirm: bool,
+    nut: Side | None = None,
 ) -> None:
     """Record a measurement of the worst nut. With --port it goes to the board."""
     from jackguard.host.wear.board import record_measurements
@@ -119,11 +143,13 @@ def record(
         day, time_s = _when(date)
         new = [] if backlash is None else [Measurement(day, "backlash", backlash, note, time_s)]
         new += [] if gap is None else [Measurement(day, "gap", gap, note, time_s)]
+        entered_s, which = None if time_s else time.time(), _asking(nut)
+        new = [replace(m, entered_s=entered_s, nut=nut or "") for m in new]
 
         def store(confirmed: bool) -> "AxisRecord":
             with here.db.transaction():
                 axis = learn_nut(here.db, here.axis, axis_file, pitch_mm)
-                record_measurements(here.db, axis, new, here.client, confirmed)
+                record_measurements(here.db, axis, new, here.client, confirmed, which=which)
             return axis
 
         axis = _questioning(store, confirm)
@@ -171,6 +197,7 @@ def record(
 )
 @click.option("--dry-run", is_flag=True, help="Say what would be taken, and store nothing.")
 @_confirm_option
+@_nut_option
 @click.option("--encoding", help="For a code page other than Windows-1252, like cp1250.")
 def import_(
     file: Path,
@@ -180,6 +207,7 @@ def import_(
     pitch_mm: float | None,
     dry_run: bool,
     confirm: bool,
+    nut: Side | None = None,
     **choices: Any,
 ) -> None:
     """Import a CSV or xlsx sheet of up to 2 MB and 20,000 rows: all of it, or nothing.
@@ -190,7 +218,7 @@ def import_(
     from jackguard.host.wear.board import record_measurements
 
     sheet = open_sheet(file, Choices(axis=axis_name, **choices))
-    found, fresh = sheet.measurements, not db_path.exists()
+    found, fresh, which = sheet.measurements, not db_path.exists(), _asking(nut)
     if axis_name is None and fresh and not dry_run:
         raise BadInput(
             msg("{0} does not exist yet, so the axis needs a name: give --axis.", db_path)
@@ -201,7 +229,7 @@ def import_(
         with db.transaction():
             name = axis_name or (msg("a new axis") if fresh else None)
             axis = learn_nut(db, find_or_start(db, name), axis_file, pitch_mm)
-            return axis, record_measurements(db, axis, found, confirmed=confirmed)
+            return axis, record_measurements(db, axis, found, confirmed=confirmed, which=which)
 
     with Database(":memory:" if dry_run and fresh else db_path, create=True) as db:
         if dry_run:
@@ -239,8 +267,10 @@ def list_(db_path: Path, axis_name: str | None, as_json: bool) -> None:
         for m, wear_mm in zip(life.measurements, figures, strict=True):
             values = {"backlash_mm": None, "gap_mm": None, f"{m.kind}_mm": m.value_mm}
             more = {"wear_mm": wear_mm, "nut": life.number, "note": m.note, "jack": m.jack or None}
+            more["corrected"] = m.corrected
             entries.append({"date": m.date.isoformat(), **values, **more})
             wear = msg("unknown ") if wear_mm is None else msg("{0:.3f} mm", wear_mm)
+            wear = msg("corrected") if m.corrected else wear
             note = msg(" ").join([msg("jack {0} ", m.jack)] * bool(m.jack) + m.note.split())
             lines.append(
                 msg(
@@ -288,6 +318,8 @@ def forecast(
     echo(msg("{0}: {1}", axis.label, result.summary))
     if result.wear_mm is not None and result.status != "worn":
         echo(msg("Last measured: {0:.2f} of {1:.2f} mm.", result.wear_mm, result.limit_mm))
+    if result.scatter_mm:
+        echo(msg("The measurements scatter by about {0:.2f} mm.", result.scatter_mm))
     if result.wear_mm_per_work_m and axis.nut.wear_mm_per_work_m:
         factor = result.wear_mm_per_work_m / axis.nut.wear_mm_per_work_m
         echo(
@@ -323,6 +355,7 @@ def _send(here: Visit, confirmed: bool) -> None:
 @axis_option
 @optional_link
 @code_option
+@_nut_option
 def nut_change(
     date: datetime.date | None,
     note: str,
@@ -330,6 +363,7 @@ def nut_change(
     axis_name: str | None,
     link: Link | None,
     code: int | None,
+    nut: Side | None = None,
 ) -> None:
     """Start a new nut's life, and keep the old one. With --port the board's wear starts anew."""
     from jackguard.host.wear.board import change_nut
@@ -337,7 +371,7 @@ def nut_change(
     with visit(db_path, axis_name, link, code) as here:
         day, time_s = _when(date)
         axis = here.axis
-        change_nut(here.db, axis, day, time_s, note, here.client)
+        change_nut(here.db, axis, day, time_s, note, here.client, _asking(nut))
     echo(msg("A new nut's life began on {0} for {1}. Measure its backlash now.", day, axis.label))
     if link:
         echo(msg("Home the axis before it works again."))

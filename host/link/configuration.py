@@ -1,12 +1,12 @@
 """An axis file on its way to a board, and against what a board holds."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from jackguard.host.axis import Axis
-from jackguard.host.errors import Refused
+from jackguard.host.axis import Axis, own
+from jackguard.host.errors import JackguardError, Refused
 from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.plan import compile_axis
@@ -63,6 +63,32 @@ def stored_image(board: Client) -> Image:
     return unpack(image)
 
 
+def for_board(
+    axis: Axis, board: Client, many: bool, commissioned_with: str | None, replace: bool = False
+) -> tuple[Axis, str]:
+    """The axis with what belongs to this board's machine, and what that is, in words.
+
+    The file is a shared one if it goes to `many` boards, or was commissioned with another board.
+    """
+    data = board.pull()
+    try:
+        stored = unpack(data)
+        parse_toml(stored.text, "")
+    except JackguardError:  # it has none, or none that can be read
+        return axis, ""
+    shared = many or commissioned_with not in (None, board.identity().serial)
+    fitted, keys = (axis, []) if replace else own.for_machine(axis, stored.text, shared)
+    same = own.same_mechanics(stored.text, axis.text)
+    if stored.name and stored.name != axis.name and (many or keys or (shared and same)):
+        fitted, keys = own.with_values(fitted, {"name": stored.name}), ["name", *keys]
+    notes = [msg("The board keeps its own {0}.", ", ".join(keys))] * bool(keys)
+    if own.holds_measurements(stored.text) and not (same or own.holds_measurements(axis.text)):
+        notes.append(
+            msg("The mechanics differ, so its measurements do not hold. Commission it again.")
+        )
+    return fitted, msg(" ").join(notes)
+
+
 def compare(stored: Image, axis: Axis, firmware: int = registers.FIRMWARE_VERSION) -> Comparison:
     """Comments, order and encoding make no difference."""
     wanted = unpack(for_firmware(compile_axis(axis), firmware))
@@ -73,17 +99,9 @@ def compare(stored: Image, axis: Axis, firmware: int = registers.FIRMWARE_VERSIO
 
 def setting_differences(stored: Image, axis: Axis) -> list[Difference]:
     return _differences(
-        dict(_flattened(parse_toml(stored.text, msg("the board's axis file")))),
-        dict(_flattened(parse_toml(axis.text, axis.source))),
+        dict(own.flattened(parse_toml(stored.text, msg("the board's axis file")))),
+        dict(own.flattened(parse_toml(axis.text, axis.source))),
     )
-
-
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, msg("{0}{1}.", prefix, key))
-        else:
-            yield prefix + key, value
 
 
 def _compiled(image: Image) -> dict[str, Any]:

@@ -21,11 +21,11 @@ from jackguard.host.monitor.editor import editor_routes
 from jackguard.host.monitor.guard import protect
 from jackguard.host.monitor.jog import Jogs
 from jackguard.host.monitor.motion import motion_routes
-from jackguard.host.monitor.outlooks import Outlooks
 from jackguard.host.monitor.reading import reading_routes
 from jackguard.host.monitor.translation import Answers
 from jackguard.host.records.logger import Logger
 from jackguard.host.report.concerns import sentence
+from jackguard.host.report.outlooks import Outlooks
 
 USUAL_PORT = 8502
 _LOOPBACK = "127.0.0.1"

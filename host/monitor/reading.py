@@ -9,16 +9,17 @@ from flask import Blueprint, Response, request
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
 from jackguard.host.monitor.guard import REPORT_POLICY
-from jackguard.host.monitor.outlooks import Outlooks
 from jackguard.host.monitor.plant import plant, state_of
 from jackguard.host.records.database import Database
 from jackguard.host.records.export import Selection
 from jackguard.host.records.logger import Logger
 from jackguard.host.records.recorder import sample_of
 from jackguard.host.report.concerns import sentence
+from jackguard.host.report.days import wear_estimate
 from jackguard.host.report.happenings import PROBLEM_CODES, happening
+from jackguard.host.report.outlooks import Outlooks
 from jackguard.host.report.traces import panels, signal_changes
-from jackguard.host.report.trends import trends, wear_estimate
+from jackguard.host.report.trends import trends
 
 MOST_EVENTS = 2000
 _LAST_S = 1e10

@@ -42,6 +42,11 @@ class Alarms:
         row = self._sql.row("SELECT at FROM bookmarks WHERE kind = ? AND reader = ?", kind, reader)
         return row[0] if row else None
 
+    def own_bookmark(self, kind: str, reader: str) -> int:
+        """A reader that has none starts at that of the reader with no name."""
+        own = self.bookmark(kind, reader)
+        return own if own is not None else self.bookmark(kind, "") or 0
+
     def furthest(self, kind: str) -> int | None:
         """The bookmark of the reader of this kind that has come furthest."""
         at: int | None = self._sql.row("SELECT max(at) FROM bookmarks WHERE kind = ?", kind)[0]

@@ -68,13 +68,13 @@ def _events(of: Selection) -> Rows:
 
 
 def _measurements(of: Selection) -> Rows:
-    yield ("date", "backlash_mm", "gap_mm", "wear_mm", "nut", "note", "jack")
+    yield ("date", "backlash_mm", "gap_mm", "wear_mm", "nut", "note", "jack", "corrected")
     for life in of.db.upkeep.lives(of.axis.id):
         figures = readings.wear_mm(life.measurements, of.axis.nut.pitch_mm)
         for m, wear_mm in zip(life.measurements, figures, strict=True):
             values = (m.value_mm, None) if m.kind == "backlash" else (None, m.value_mm)
             if of.holds(moment_s(m.date, m.time_s)):
-                yield (m.date, *values, wear_mm, life.number, m.note, m.jack)
+                yield (m.date, *values, wear_mm, life.number, m.note, m.jack, int(m.corrected))
 
 
 def _services(of: Selection) -> Rows:

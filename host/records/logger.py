@@ -94,8 +94,9 @@ class Logger:
     def targets(self) -> list[Target]:
         return list(self._targets)
 
-    def states(self) -> list[AxisState]:
-        return [self._ports[target.port].state(target) for target in self._targets]
+    def states(self, fresh: bool = True) -> list[AxisState]:
+        """Unless `fresh`, an answer counts as contact however long ago it came."""
+        return [self._ports[target.port].state(target, fresh) for target in self._targets]
 
     @contextmanager
     def lend(self, target: Target) -> Iterator[Transport]:
@@ -164,11 +165,11 @@ class _Port(threading.Thread):
         self._stalled_s = -math.inf  # when a try last held the line up
         self._next_retry = 0.0
 
-    def state(self, target: Target) -> AxisState:
+    def state(self, target: Target, fresh: bool) -> AxisState:
         state = self._states[target]
         # Even a thread that hangs on its port or its disk must not leave old values standing.
         allowed_s = 2 * self._logger.interval_s + 3 + len(self._states) * 0.5
-        if state.in_contact and time.monotonic() - self._answered[target] > allowed_s:
+        if fresh and state.in_contact and time.monotonic() - self._answered[target] > allowed_s:
             return replace(state, snapshot=None, counters=None, problem=msg("no answer in time"))
         return state
 

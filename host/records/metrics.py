@@ -1,7 +1,8 @@
 """The logger's latest values, for Prometheus. An axis without contact shows only `jackguard_up`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 from urllib.parse import urlsplit
 
 from prometheus_client import CollectorRegistry, start_http_server
@@ -11,6 +12,7 @@ from prometheus_client.registry import Collector
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
 from jackguard.host.records.logger import AxisState
+from jackguard.host.records.measurement import instant_s
 from jackguard.shared import codes, faults
 
 _LABELS = ("axis", "serial")
@@ -41,6 +43,11 @@ _COUNTERS = (
     ("overloads", "overloads", "Overload and jam trips"),
     ("boots", "boots", "Times the board has started"),
 )
+_FORECAST = (
+    ("date", "When the nut is forecast to reach its limit"),
+    ("earliest", "The start of that forecast's 90 % interval"),
+    ("latest", "The end of that interval"),
+)
 _SETS = (
     ("state", "state", codes.STATES),
     ("fault", "faults", faults.FAULTS),
@@ -53,7 +60,11 @@ class AxisCollector(Collector):
         self,
         states: Callable[[], Sequence[AxisState]],
         friction_percent: Callable[[int], float | None],
+        upkeep: Callable[[int, Mapping[str, Any]], Mapping[str, Any]] = lambda *_: {},
     ) -> None:
+        """`upkeep` gives an axis's _FORECAST, and the fields of its status that the record knows
+        better."""
+        self._upkeep = upkeep
         self._states = states
         self._friction_percent = friction_percent
 
@@ -69,10 +80,21 @@ class AxisCollector(Collector):
         # By their labels, so that a board reached through two ports is one series.
         live = {(s.label, s.serial): s for s in states if s.in_contact}
         statuses = {labels: s.snapshot.status for labels, s in live.items() if s.snapshot}
+        known = {
+            labels: self._upkeep(live[labels].axis_id or 0, vars(status))
+            for labels, status in statuses.items()
+        }
+        for field, text in _FORECAST:
+            name = f"jackguard_forecast_{field}_timestamp_seconds"
+            gauge = GaugeMetricFamily(name, text, labels=_LABELS)
+            for labels, fields in known.items():
+                if fields.get(field):
+                    gauge.add_metric(labels, instant_s(fields[field]))
+            yield gauge
         for name, field, factor, text in _GAUGES:
             gauge = GaugeMetricFamily(f"jackguard_{name}", text, labels=_LABELS)
             for labels, status in statuses.items():
-                value = getattr(status, field)
+                value = known[labels].get(field, getattr(status, field))
                 if value is not None and (status.homed or field != "position_mm"):
                     gauge.add_metric(labels, round(value * factor, 9))
             yield gauge

@@ -11,24 +11,27 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jackguard.host.language import msg
-from jackguard.host.records.measurement import Measurement, moment_s
+from jackguard.host.records.measurement import Measurement, instant_s
 
 # A new nut's gap is half the pitch only within its makers' tolerances.
 GAP_TOLERANCE_MM = 0.3
 
 
 def wear_mm(measurements: Sequence[Measurement], pitch_mm: float | None) -> list[float | None]:
-    """One figure for each measurement of one nut. A gap gives None while the pitch is unknown."""
-    if pitch_mm is None:
-        return [m.value_mm if m.kind == "backlash" else None for m in measurements]
-    gaps = [m for m in measurements if m.kind == "gap"]
+    """One figure for each measurement of one nut. None for one that is corrected, and for a gap
+    while the pitch is unknown."""
+    valid = [m for m in measurements if not m.corrected]
+    gaps = [m for m in valid if m.kind == "gap"]
     # A gap that was once wider than half the pitch has closed from there.
-    new_gap_mm = max([pitch_mm / 2, *(gap.value_mm for gap in gaps)])
-    play_mm = _new_play_mm(measurements, gaps, new_gap_mm)
-    return [
-        m.value_mm if m.kind == "backlash" else round(new_gap_mm - m.value_mm + play_mm, 4)
-        for m in measurements
-    ]
+    new_gap_mm = max([(pitch_mm or 0) / 2, *(gap.value_mm for gap in gaps)])
+    play_mm = _new_play_mm(valid, gaps, new_gap_mm)
+
+    def figure(m: Measurement) -> float | None:
+        if m.corrected or (m.kind == "gap" and pitch_mm is None):
+            return None
+        return m.value_mm if m.kind == "backlash" else round(new_gap_mm - m.value_mm + play_mm, 4)
+
+    return list(map(figure, measurements))
 
 
 class Point(NamedTuple):
@@ -53,7 +56,7 @@ def daily(measurements: Sequence[Measurement], pitch_mm: float | None) -> list[P
         elif m.date not in points:
             jacks.pop("", None)
         jacks[m.jack] = wear
-        points[m.date] = Point(m.date, moment_s(m.date, m.time_s), max(jacks.values()))
+        points[m.date] = Point(m.date, instant_s(m.date, m.time_s), max(jacks.values()))
     return list(points.values())
 
 

@@ -5,12 +5,14 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from jackguard.host.records import lives
 from jackguard.host.records.connection import Connection
-from jackguard.host.records.measurement import Life, Measurement
+from jackguard.host.records.lives import Change
+from jackguard.host.records.measurement import Life, Measurement, Side
 
 # The board's event for an action and our own entry of it lie no further apart than this.
 _SAME_ACTION_S = 600
-_OLD_NUT_TOLERANCE_MM = 0.1
+_SAME = "axis_id = ? AND date = ? AND kind = ? AND value_mm = ? AND jack = ?"
 
 
 @dataclass(frozen=True)
@@ -39,22 +41,32 @@ class Upkeep:
 
     def add_measurements(self, axis_id: int, measurements: Iterable[Measurement]) -> int:
         """Returns how many were new. A sheet's row with a known date, jack and value is not."""
-        return self._sql.change_many(
-            "INSERT INTO measurements (axis_id, date, kind, value_mm, note, time_s, jack) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET time_s = excluded.time_s, "
-            "note = iif(excluded.note = '', note, excluded.note) WHERE excluded.time_s IS NOT NULL",
-            [
-                (
-                    axis_id,
-                    m.date.isoformat(),
-                    m.kind,
-                    round(m.value_mm, 4),
-                    m.note,
-                    m.time_s,
-                    m.jack,
+        added = 0
+        with self._sql.transaction():
+            changes = {change.date: change for change in self._changes(axis_id)}
+            for m in measurements:
+                row = (axis_id, m.date.isoformat(), m.kind, round(m.value_mm, 4), m.jack)
+                known = self._sql.row(f"SELECT nut FROM measurements WHERE {_SAME}", *row)
+                if known and m.typed_s is None:
+                    continue
+                side = m.nut or (lives.by_time(m, changes[m.date]) if m.date in changes else "")
+                if known and not side:
+                    side = known[0]
+                self._sql.change(
+                    "INSERT INTO measurements (axis_id, date, kind, value_mm, jack, nut, note, "
+                    "time_s, entered_s) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE "
+                    "SET time_s = coalesce(excluded.time_s, time_s), entered_s = "
+                    "excluded.entered_s, note = iif(excluded.note = '', note, excluded.note)",
+                    *(*row, side, m.note, m.time_s, m.entered_s),
                 )
-                for m in measurements
-            ],
+                added += not known or m.time_s is not None
+        return added
+
+    def settle(self, axis_id: int, m: Measurement, side: Side) -> None:
+        """Say which nut a measurement from the day of a nut change is of."""
+        self._sql.change(
+            f"UPDATE OR REPLACE measurements SET nut = ? WHERE {_SAME} AND nut = ''",
+            *(side, axis_id, m.date.isoformat(), m.kind, m.value_mm, m.jack),
         )
 
     def remove_measurements(self, axis_id: int, date: datetime.date, value_mm: float) -> int:
@@ -65,8 +77,8 @@ class Upkeep:
 
     def measurements(self, axis_id: int) -> list[Measurement]:
         rows = self._sql.rows(
-            "SELECT date, kind, value_mm, note, time_s, NULL, jack FROM measurements "
-            "WHERE axis_id = ? ORDER BY date, time_s, id",
+            "SELECT date, kind, value_mm, note, time_s, NULL, jack, nut, entered_s "
+            "FROM measurements WHERE axis_id = ? ORDER BY date, time_s, id",
             axis_id,
         )
         return [Measurement(datetime.date.fromisoformat(date), *rest) for date, *rest in rows]
@@ -98,19 +110,21 @@ class Upkeep:
 
     def lives(self, axis_id: int) -> list[Life]:
         """Every nut that the axis has had, oldest first; at least one."""
-        changes = self._sql.rows(
+        return lives.divide(*self._record(axis_id))
+
+    def unclear(self, axis_id: int) -> list[Measurement]:
+        """From the day of a nut change, and either nut's. They count for the new one till then."""
+        return lives.unclear(*self._record(axis_id))
+
+    def _record(self, axis_id: int) -> tuple[list[Measurement], list[Change], float | None]:
+        pitch = self._sql.row("SELECT pitch_mm FROM axes WHERE id = ?", axis_id)
+        return self.measurements(axis_id), self._changes(axis_id), pitch[0] if pitch else None
+
+    def _changes(self, axis_id: int) -> list[Change]:
+        rows = self._sql.rows(
             "SELECT date, note, time_s FROM nut_changes WHERE axis_id = ? ORDER BY date", axis_id
         )
-        remaining = self.measurements(axis_id)
-        lives: list[Life] = []
-        started, started_s, note = None, None, ""
-        for text, next_note, time_s in changes:
-            date = datetime.date.fromisoformat(text)
-            own = [m for m in remaining if _is_of_old_nut(m, date, time_s, remaining)]
-            remaining = [m for m in remaining if m not in own]
-            lives.append(Life(len(lives) + 1, started, date, note, tuple(own), started_s))
-            started, started_s, note = date, time_s, next_note
-        return [*lives, Life(len(lives) + 1, started, None, note, tuple(remaining), started_s)]
+        return [Change(datetime.date.fromisoformat(date), *rest) for date, *rest in rows]
 
     def add_service(self, axis_id: int, service: ServiceAction) -> None:
         """Store an action. Our entry and the board's event for the same action become one."""
@@ -150,22 +164,3 @@ class Upkeep:
             return None
         up, down = ([(x, torque) for x, torque in json.loads(text)] for text in row[3:])
         return ReferenceRun(row[0], loaded, row[1], row[2], up, down)
-
-
-def _is_of_old_nut(
-    measurement: Measurement,
-    changed: datetime.date,
-    changed_s: float | None,
-    others: list[Measurement],
-) -> bool:
-    """On the day of a change both nuts may be measured: the time decides, or else the value."""
-    if measurement.date != changed:
-        return measurement.date < changed
-    sign = 1 if measurement.kind == "backlash" else -1
-    worn = [sign * m.value_mm for m in others if m.kind == measurement.kind and m.date <= changed]
-    value = sign * measurement.value_mm
-    if value < max(worn) - _OLD_NUT_TOLERANCE_MM:
-        return False
-    if measurement.time_s is not None and changed_s is not None:
-        return measurement.time_s < changed_s
-    return value > min(worn) + _OLD_NUT_TOLERANCE_MM

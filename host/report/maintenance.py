@@ -1,19 +1,21 @@
 """The maintenance report of one axis."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from markupsafe import Markup
 
 from jackguard.host.language import msg
 from jackguard.host.records import readings
+from jackguard.host.records.days import PlacedDay
 from jackguard.host.records.export import Selection
 from jackguard.host.report import concerns, drawings, page
+from jackguard.host.report.days import day_trends, months, wear_estimate
 from jackguard.host.report.happenings import PROBLEM_CODES, happening
 from jackguard.host.report.outlook import Outlook, outlook_of
 from jackguard.host.report.traces import signal_changes
-from jackguard.host.report.trends import MACHINE, trends, wear_estimate
+from jackguard.host.report.trends import MACHINE, trends
 from jackguard.shared import codes, record
 
 # The page stays printable. `jackguard export` has the rest.
@@ -27,7 +29,7 @@ def maintenance_report(of: Selection, now_s: float, simulated: bool = False) -> 
     db, axis = of.db, of.axis
     outlook = outlook_of(db, axis, now_s)
     counters, axis_file = db.counters.latest(axis.id), db.axes.file_text(axis.id)
-    found = concerns.of_status(axis.status) if axis.status else []
+    days = [each for each in db.days.read(axis.id) if of.holds(each.middle_s)]
     events = db.events.read(axis.id, of.start_s, of.end_s, MOST_ROWS["events"] + 1)
     tally = db.events.tally(axis.id, of.start_s, of.end_s, PROBLEM_CODES)
     traces = _traces(of)
@@ -40,12 +42,16 @@ def maintenance_report(of: Selection, now_s: float, simulated: bool = False) -> 
         end_s=of.end_s if math.isfinite(of.end_s) else None,
         simulated=simulated,
         most=MOST_ROWS,
-        concerns=concerns.worst_first(found + concerns.of_outlook(outlook)),
+        concerns=concerns.of_axis(axis.status, outlook),
+        status=axis.status and axis.status | outlook.worse_wear(axis.status),
         outlook=outlook,
         wear_plot=_wear_plot(of, outlook),
         measurements=_measurements(outlook, axis.nut.pitch_mm),
         services=[done for done in db.upkeep.services(axis.id)[::-1] if of.holds(done.time_s)],
         trends_plot=_trends_plot(of),
+        days=days,
+        days_plot=_days_plot(of, days),
+        months=months(days),
         counters=counters,
         bands=_bands(counters.values) if counters else [],
         tally=[
@@ -88,6 +94,13 @@ def _trends_plot(of: Selection) -> Markup | None:
     start_s, end_s = max(first_s, of.start_s), min(last_s, of.end_s)
     found = trends(of.db, of.axis.id, start_s, end_s, _PLOTTED) if start_s <= end_s else []
     return drawings.trends_plot(found, start_s, end_s) if found else None
+
+
+def _days_plot(of: Selection, days: Sequence[PlacedDay]) -> Markup | None:
+    if len(days) < 2:
+        return None
+    found = day_trends(days, of.db.axes.parameters(of.axis.id))
+    return drawings.trends_plot(found, days[0].start_s, days[-1].end_s)
 
 
 def _measurements(outlook: Outlook, pitch_mm: float | None) -> list[tuple[Any, ...]]:

@@ -1,7 +1,9 @@
 """Where an axis's upkeep stands: the nut's past and future, friction, and services."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from jackguard.host.language import msg
 from jackguard.host.records import readings
@@ -9,6 +11,7 @@ from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
 from jackguard.host.records.measurement import Life, moment_s
 from jackguard.host.records.notices import Notice, notices
+from jackguard.host.wear.board import SAME_WEAR_MM, unsent
 from jackguard.host.wear.forecast import Forecast, forecast_axis
 from jackguard.host.wear.friction import Friction, check_friction
 
@@ -23,10 +26,27 @@ class Outlook:
     forecast: Forecast
     friction: Friction
     notices: list[Notice]
+    recorded: readings.Point | None = None
+    """The present nut's last measurement, unless the board has been told something newer."""
+
+    def beyond(self, board_mm: float) -> readings.Point | None:
+        """That measurement, if it is worse than the board's figure."""
+        point = self.recorded
+        return point if point and point.wear_mm > board_mm + SAME_WEAR_MM else None
+
+    def worse_wear(self, status: Mapping[str, Any]) -> dict[str, Any]:
+        """The fields of a status that the record knows better."""
+        point, limit_mm = self.beyond(status["wear_mm"]), self.forecast.limit_mm
+        if not (point and limit_mm):
+            return {}
+        used_percent = round(100 * point.wear_mm / limit_mm, 1)
+        return {"wear_mm": point.wear_mm, "wear_measured": True, "life_used_percent": used_percent}
 
     @property
     def summary(self) -> str:
         forecast = self.forecast
+        if self.ball_screw and forecast.overdue:
+            return msg("The ball screw passed its rating life about {0} (estimate).", forecast.date)
         if self.ball_screw and forecast.date:
             return msg(
                 "The ball screw reaches its rating life about {0} (estimate).", forecast.date
@@ -54,4 +74,5 @@ def outlook_of(db: Database, axis: AxisRecord, now_s: float) -> Outlook:
         forecast_axis(db, axis, now_s),
         check_friction(db, axis.id),
         notices(db, axis, now_s),
+        unsent(db, axis),
     )

@@ -66,18 +66,12 @@ def trends(
                 Trend(
                     channel,
                     *_TITLES[channel],
-                    _basis(channel, parameters),
+                    basis(channel, parameters),
                     limits(channel, parameters),
                     *map(list, zip(*rows, strict=True)),
                 )
             )
     return found
-
-
-def wear_estimate(db: Database, axis_id: int) -> Trend | None:
-    """The board's own figure over the whole record."""
-    span_s = db.samples.span_s(axis_id)
-    return next(iter(trends(db, axis_id, *span_s, ["wear_mm"])), None) if span_s else None
 
 
 def limits(channel: str, parameters: Mapping[str, int]) -> list[Limit]:
@@ -99,9 +93,11 @@ def limits(channel: str, parameters: Mapping[str, int]) -> list[Limit]:
     return []
 
 
-def _basis(channel: str, parameters: Mapping[str, int]) -> str:
+def basis(channel: str, parameters: Mapping[str, int]) -> str:
     if channel == "temperature_c":
         return "" if parameters.get("sensor_raw_0") else "estimate"
+    if channel in ("position_mm", "speed_mm_s"):
+        return "estimate" if parameters.get("position_kind") == params.POSITION_NONE else ""
     if channel == "load_kn":
         source = parameters.get("load_source")
         if source == params.LOAD_DRIVE:

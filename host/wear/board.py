@@ -10,17 +10,22 @@ from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
 from jackguard.host.link.backup import NUT_WORN
 from jackguard.host.link.client import Client
+from jackguard.host.link.readings import Status
 from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
-from jackguard.host.records.measurement import Measurement
+from jackguard.host.records.measurement import Measurement, instant_s
 from jackguard.host.records.notices import BRAKE_GAP
 from jackguard.host.records.upkeep import ServiceAction
 from jackguard.host.wear import falls
 from jackguard.host.wear.forecast import LEAST_GROWTH_MM, forecast_axis
-from jackguard.host.wear.nut import require_plausible
-from jackguard.host.wear.usage import Usage
-from jackguard.shared import wear
+from jackguard.host.wear.nut import WhichNut, require_plausible, settling
+from jackguard.host.wear.usage import Usage, work_log
+from jackguard.shared import codes, wear
+
+SAME_WEAR_MM = 0.005
+_HALF_DAY_S = 43_200
+_CLOCKS_S = 120
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ def correction(db: Database, axis: AxisRecord, now_s: float) -> Correction:
         raise BadInput(msg("{0} has no measurement of its present nut to send.", axis.label))
     if counters is None or not default_rate:
         raise BadInput(msg("{0} has no parameters yet. Run `jackguard config push`.", axis.label))
-    usage, last = Usage(db.counters.work(axis.id)), points[-1]
+    usage, last = Usage(work_log(db, axis.id)), points[-1]
     in_force = counters.values["wear_rate_permille"] / 1000
     if rate := forecast_axis(db, axis, now_s).wear_mm_per_work_m:
         factor: float | None = rate / default_rate
@@ -61,6 +66,39 @@ def correction(db: Database, axis: AxisRecord, now_s: float) -> Correction:
     if not known:
         wear_mm = max(wear_mm, counters.values["wear_nm"] / 1e6)
     return Correction(last, round(wear_mm, 3), factor, known)
+
+
+def unsent(db: Database, axis: AxisRecord) -> readings.Point | None:
+    """The present nut's last measurement, unless the board has been told something newer."""
+    points = readings.daily(db.upkeep.lives(axis.id)[-1].measurements, axis.nut.pitch_mm)
+    if not points or axis.nut.ball_screw:
+        return None
+    last = points[-1]
+    told = next(db.events.read(axis.id, limit=1, only=[codes.EVENT_WEAR_RECORDED]), None)
+    latest_s = last.time_s + (_HALF_DAY_S if last.time_s == instant_s(last.date) else _CLOCKS_S)
+    newer = told and told.serial == axis.serial and (told.earliest_s or 0) > latest_s
+    return None if newer else last
+
+
+def offer_wear(client: Client, db: Database, axis: AxisRecord, status: Status) -> list[str]:
+    """Raise the board's wear to the record's, if it may be changed now. Never lowers it.
+
+    Returns what was done or is to be done, in words.
+    """
+    point = unsent(db, axis)
+    if point is None or point.wear_mm <= status.wear_mm + SAME_WEAR_MM or not axis.nut.limit_mm:
+        return []
+    if status.access:
+        return send_wear(client, db, axis, confirmed=True)
+    return [
+        msg(
+            "{0:.2f} mm of wear was measured on {1}, but the board holds {2:.2f} mm and is locked. "
+            "Turn the service key on, or run `jackguard wear send` with the unlock code.",
+            point.wear_mm,
+            point.date,
+            status.wear_mm,
+        )
+    ]
 
 
 def send_wear(
@@ -112,6 +150,7 @@ def record_measurements(
     client: Client | None = None,
     confirmed: bool = False,
     now_s: float | None = None,
+    which: WhichNut | None = None,
 ) -> int:
     """Store them, all or none, and return how many were new.
 
@@ -121,7 +160,7 @@ def record_measurements(
     require_plausible(new, axis)
     status = client.status() if client and not confirmed else None
     with db.transaction():
-        added = falls.add_measurements(db, axis, new, confirmed)
+        added = falls.add_measurements(db, axis, new, confirmed, which)
         if status:
             with suppress(BadInput):  # there is nothing to send, as `send_wear` will say
                 sent = correction(db, axis, time.time() if now_s is None else now_s)
@@ -136,6 +175,7 @@ def change_nut(
     time_s: float | None,
     note: str = "",
     client: Client | None = None,
+    which: WhichNut | None = None,
 ) -> None:
     """Start a new nut's life in the record, and with a client on the board."""
     if client:
@@ -148,8 +188,11 @@ def change_nut(
                     day,
                 )
             )
-        client.nut_changed()
-    db.upkeep.add_nut_change(axis.id, day, note, time_s, time.time() if client else None)
+    with db.transaction():
+        with settling(db, axis, which):
+            db.upkeep.add_nut_change(axis.id, day, note, time_s, time.time() if client else None)
+        if client:
+            client.nut_changed()
 
 
 def log_service(

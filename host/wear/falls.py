@@ -1,6 +1,6 @@
 """A nut does not grow back. Wear that falls may be a slipped decimal point, and end an inhibit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from jackguard.host.errors import Refused
 from jackguard.host.language import msg
@@ -10,6 +10,7 @@ from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
 from jackguard.host.records.measurement import Measurement
+from jackguard.host.wear.nut import WhichNut, settling
 from jackguard.shared import codes, wear
 
 _ERROR_MM = wear.MEASURING_ERROR_UM / 1000 + 1e-6
@@ -32,23 +33,28 @@ class WearFalls(Refused):
 
 
 def add_measurements(
-    db: Database, axis: AxisRecord, new: Sequence[Measurement], confirmed: bool = False
+    db: Database,
+    axis: AxisRecord,
+    new: Sequence[Measurement],
+    confirmed: bool = False,
+    which: WhichNut | None = None,
 ) -> int:
     """Returns how many were new. Unless `confirmed`, raises WearFalls and stores none."""
     with db.transaction():
         before = db.upkeep.lives(axis.id)
-        added = db.upkeep.add_measurements(axis.id, new)
+        with settling(db, axis, which):
+            added = db.upkeep.add_measurements(axis.id, new)
         if not confirmed:
-            known = {m for life in before for m in life.measurements}
+            known = {m: m for life in before for m in life.measurements}
             for life in db.upkeep.lives(axis.id):
                 _question_record(life.measurements, known, axis.nut.pitch_mm)
     return added
 
 
 def _question_record(
-    life: Sequence[Measurement], known: set[Measurement], pitch_mm: float | None
+    life: Sequence[Measurement], known: Mapping[Measurement, Measurement], pitch_mm: float | None
 ) -> None:
-    """Each jack's nut, and the worst of them."""
+    """Each jack's nut, and the worst of them. `known` gives each as it stood before."""
     groups = [
         life,
         *([m for m in life if m.jack == jack] for jack in {m.jack for m in life} if jack),
@@ -58,11 +64,14 @@ def _question_record(
     for group in groups:
         days = {m.date for m in group if m not in known}
         after = readings.daily(group, pitch_mm or 1)
-        earlier = {
-            p.date: p for p in readings.daily([m for m in group if m in known], pitch_mm or 1)
-        }
+        earlier = readings.daily([known[m] for m in group if m in known], pitch_mm or 1)
         for n, point in enumerate(after):
-            last = earlier.get(point.date) or (after[n - 1] if n else None)
+            # With what the new entry corrects, as that is just what is to be vouched for.
+            last = max(
+                [*after[n - 1 : n], *(p for p in earlier if p.date <= point.date)][::-1],
+                key=lambda p: p.date,
+                default=None,
+            )
             if last and point.date in days and point.wear_mm < last.wear_mm - _ERROR_MM:
                 jacks = {m.jack for m in group}
                 whose = (

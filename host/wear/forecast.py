@@ -12,9 +12,9 @@ from jackguard.host.language import msg
 from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord, Nut
 from jackguard.host.records.database import Database
-from jackguard.host.records.measurement import Life, moment_s
+from jackguard.host.records.measurement import Life, instant_s
 from jackguard.host.wear.growth import DRAWS, Array, fit_growth
-from jackguard.host.wear.usage import DAY_S, Usage
+from jackguard.host.wear.usage import DAY_S, Usage, work_log
 from jackguard.shared import faults
 
 CONFIDENCE = 0.9
@@ -24,6 +24,7 @@ LEAST_GROWTH_MM = 0.05
 _HORIZON_S = 100 * 365 * DAY_S
 # A fall of this share of the limit is no measuring error: the nut was changed.
 _FALL = 0.25
+_FALL_SCATTERS = 4  # and it must be so many times their scatter
 # The last step between measurements is remarked on when it is this many times the usual.
 _SURGE = 1.5
 # The uncalibrated rate is taken to be right within this factor, with CONFIDENCE.
@@ -48,6 +49,10 @@ class Forecast:
     wear_mm_per_work_m: float | None = None
     """The calibrated steady rate."""
     notes: tuple[str, ...] = ()
+    scatter_mm: float | None = None
+    """Standard deviation of one measurement, as the measurements show it."""
+    overdue: bool = False
+    """The date has passed."""
 
     @property
     def summary(self) -> str:
@@ -60,6 +65,8 @@ class Forecast:
             )
         if self.date is None:
             return msg("There is not enough data for a forecast.")
+        if self.overdue:
+            return msg("Overdue: measure the nut now. Its limit was expected on {0}.", self.date)
         span = msg("{0} to {1}", self.earliest, self.latest or msg("over 100 years from now"))
         if self.status == "thin":
             return msg(
@@ -80,7 +87,7 @@ def forecast_axis(db: Database, axis: AxisRecord, now_s: float | None = None) ->
     result = forecast(
         db.upkeep.lives(axis.id)[-1],
         axis.nut,
-        db.counters.work(axis.id),
+        work_log(db, axis.id),
         counters.values["wear_nm"] / 1e6 if counters else None,
         now_s,
     )
@@ -118,7 +125,8 @@ def forecast(
         notes=notes,
     )
     if len(wear_mm) and wear_mm[-1] >= nut.limit_mm:
-        return replace(known, status="worn", date=datetime.date.fromtimestamp(time_s[-1]))
+        last = readings.daily(life.measurements, nut.pitch_mm)[-1]
+        return replace(known, status="worn", date=last.date)
     result = _fitted(known, time_s, wear_mm, started_s, usage, now_s, random)
     if result.status == "thin" and usage.work_m_per_s and nut.wear_mm_per_work_m:
         if len(wear_mm):
@@ -144,11 +152,12 @@ def _points(
     """Times and wear; when the nut was fitted; and what was left out."""
     points = readings.daily(life.measurements, pitch_mm)
     time_s, wear_mm = np.array([point[1:] for point in points], dtype=float).reshape(-1, 2).T
-    started_s = moment_s(life.started, life.started_s) if life.started else None
+    started_s = instant_s(life.started, life.started_s) if life.started else None
+    fall_mm = max(_FALL * limit_mm, _FALL_SCATTERS * _rough_scatter_mm(wear_mm))
     for n in range(len(points) - 1, 0, -1):
         # Below both readings before it, and staying so: one mistyped value is not a new nut.
         before_mm = wear_mm[max(0, n - 2) : n].min()
-        if wear_mm[n : n + 2].max() < before_mm - _FALL * limit_mm:
+        if wear_mm[n : n + 2].max() < before_mm - fall_mm:
             note = msg(
                 "Wear fell from {0:.2f} to {1:.2f} mm on {2}, so only the measurements since then "
                 "are used. Record the new nut with `jackguard wear nut-change`, or take a wrong "
@@ -159,6 +168,11 @@ def _points(
             )
             return time_s[n:], wear_mm[n:], None, (note,)
     return time_s, wear_mm, started_s, ()
+
+
+def _rough_scatter_mm(wear_mm: Array) -> float:
+    """From the median bend between three in a row, which one jump does not disturb."""
+    return float(np.median(np.abs(np.diff(wear_mm, 2)))) / 1.65 if len(wear_mm) > 6 else 0.0
 
 
 def _fitted(
@@ -198,7 +212,9 @@ def _fitted(
         )
     ends = origin + x[-1] + growth.x_to_limit
     result = replace(known, status="forecast", basis="work" if on_work else "calendar")
-    if wear_mm[-1] - wear_mm[-2] > _SURGE * rate * (x[-1] - x[-2]) + LEAST_GROWTH_MM:
+    result = replace(result, scatter_mm=round(growth.scatter_mm, 3))
+    noise_mm = max(LEAST_GROWTH_MM, 3 * _rough_scatter_mm(wear_mm))
+    if wear_mm[-1] - wear_mm[-2] > _SURGE * rate * (x[-1] - x[-2]) + noise_mm:
         result = _noted(
             result,
             msg(
@@ -234,13 +250,11 @@ def _rating_life(
 def _dated(result: Forecast, times_s: Array, now_s: float) -> Forecast:
     horizon_s = now_s + _HORIZON_S
     earliest, date, latest = (
-        datetime.date.fromtimestamp(time_s) if time_s < horizon_s else None
+        datetime.datetime.fromtimestamp(time_s, datetime.UTC).date() if time_s < horizon_s else None
         for time_s in np.quantile(np.minimum(times_s, horizon_s), _QUANTILES)
     )
     if date is None:
         note = msg("At this rate the limit lies more than 100 years ahead.")
         return _noted(replace(result, status="thin"), note)
-    result = replace(result, date=date, earliest=earliest, latest=latest)
-    if date < datetime.date.fromtimestamp(now_s):
-        return _noted(result, msg("That date has passed: measure the nut now."))
-    return result
+    overdue = date < datetime.date.fromtimestamp(now_s)
+    return replace(result, date=date, earliest=earliest, latest=latest, overdue=overdue)

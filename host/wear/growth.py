@@ -18,8 +18,9 @@ Array = NDArray[np.float64]
 
 DRAWS = 8000
 _MOST_POINTS = 80
-# (value, prior weight)
-_ERRORS_MM = ((0.01, 0.25), (0.02, 0.4), (0.035, 0.2), (0.06, 0.1), (0.12, 0.05))
+# (value, prior weight). Two readings of one screw have differed by 0.18 mm (NTSB, Alaska Airlines
+# flight 261), so the readings themselves must show that they are better than that.
+_ERRORS_MM = ((0.01, 1), (0.02, 2), (0.035, 2), (0.055, 2), (0.085, 2), (0.13, 2), (0.2, 1))
 # Standard deviation of the wander over a whole life, as a share of the limit.
 _WANDERS = ((0.015, 0.4), (0.035, 0.35), (0.08, 0.2), (0.2, 0.05))
 # Against time, uneven use adds to the wander. Against travel, this share of its variance is left.
@@ -40,6 +41,8 @@ class Growth:
     """Steady wear per unit of x; a draw may be zero or less where the data shows no trend."""
     x_to_limit: Array
     """From the last measurement; infinite where the rate is not positive."""
+    scatter_mm: float
+    """Standard deviation of a measurement, as the measurements show it."""
 
 
 def fit_growth(
@@ -50,7 +53,8 @@ def fit_growth(
     scale = float(x[-1])
     x, wear_mm = x[keep] / scale, wear_mm[keep]
     later = x >= min(float(np.median(x)), float(np.unique(x)[-2]))
-    slope = max(float(np.polyfit(x[later], wear_mm[later], 1)[0]), 0.02 * limit_mm)
+    whole, recent = (float(np.polyfit(x[part], wear_mm[part], 1)[0]) for part in (x >= 0, later))
+    slope = max(recent, 0.6 * whole, 0.02 * limit_mm)  # scatter may hide the recent one
     life = 1 + max(0.0, limit_mm - float(wear_mm[-1])) / slope
 
     grid = list(product(_ERRORS_MM, _WANDERS, _RUN_IN_LENGTHS))
@@ -84,7 +88,8 @@ def fit_growth(
     to_limit[rising] = random.wald(
         left_mm[rising] / rate[rising], left_mm[rising] ** 2 / diffusions[chosen][rising]
     )
-    return Growth(now_mm, rate / scale, to_limit * scale)
+    errors_mm = np.array([error[0] for error, _, _ in grid])[chosen]
+    return Growth(now_mm, rate / scale, to_limit * scale, float(errors_mm.mean()))
 
 
 def _solve(

@@ -1,15 +1,19 @@
 """What nut an axis has, where no board has told the record."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
-from jackguard.host.errors import BadInput
+from jackguard.host.errors import BadInput, Refused
 from jackguard.host.language import msg
 from jackguard.host.records import readings
 from jackguard.host.records.axes import AxisRecord, Nut
 from jackguard.host.records.database import Database
-from jackguard.host.records.measurement import Measurement
+from jackguard.host.records.measurement import Measurement, Side
+
+WhichNut = Callable[[Measurement], Side]
+"""Says whose a measurement from the day of a nut change is; "" if nobody can be asked."""
 
 
 def learn_nut(
@@ -46,3 +50,25 @@ def require_plausible(measurements: Sequence[Measurement], axis: AxisRecord) -> 
         if cause := readings.implausible(measurement, axis.nut.pitch_mm):
             where = msg("row {0}", measurement.row) if measurement.row else str(measurement.date)
             raise BadInput(msg("{0}: {1}. Nothing was stored.", where, cause))
+
+
+@contextmanager
+def settling(db: Database, axis: AxisRecord, which: WhichNut | None) -> Iterator[None]:
+    """If the writes inside it leave open which nut a measurement is of, `which` must say."""
+    with db.transaction():
+        before = db.upkeep.unclear(axis.id)
+        yield
+        for m in db.upkeep.unclear(axis.id):
+            if side := which(m) if which and m not in before else "":
+                db.upkeep.settle(axis.id, m, side)
+            elif m not in before:
+                raise Refused(
+                    msg(
+                        "the nut was changed on {0}, and the {1} of {2:g} mm from that day may be "
+                        "of the old nut or of the new one. Nothing was changed. Give `--nut old` "
+                        "or `--nut new`.",
+                        m.date,
+                        msg(m.kind),
+                        m.value_mm,
+                    )
+                )

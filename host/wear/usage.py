@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from jackguard.host.records.database import Database
 from jackguard.host.wear.growth import Array
 
 DAY_S = 86_400
@@ -15,6 +16,24 @@ _ASSUMED_SCATTER = 0.2
 _ASSUMED_MONTHS = 2
 # However even the past was, the future may differ from it.
 _LASTING_CHANGE = 0.03
+
+
+def work_log(db: Database, axis_id: int) -> list[tuple[float, float]]:
+    """(time_s, work_m), oldest first: the logged counters, and between visits the board's days."""
+    logged, days = db.counters.work(axis_id), db.days.read(axis_id)
+    if not (logged and days):
+        return logged
+    edges_s = np.maximum.accumulate([s for each in days for s in (each.start_s, each.end_s)])
+    done_m = np.cumsum([m for each in days for m in (0, each.day.work_m)])
+    found = []
+    for (from_s, from_m), (to_s, to_m) in zip([(-np.inf, 0.0), *logged], logged, strict=False):
+        if to_s - from_s > 2 * DAY_S:
+            inside = (edges_s > from_s) & (edges_s < to_s) & (np.arange(len(edges_s)) % 2 == 0)
+            since_m = np.interp(to_s, edges_s, done_m) - done_m[inside]
+            work_m = np.clip(to_m - since_m, from_m, to_m)
+            found += zip(edges_s[inside].tolist(), work_m.tolist(), strict=True)
+        found.append((to_s, to_m))
+    return found
 
 
 class Usage:

@@ -7,6 +7,7 @@ from pathlib import Path
 from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
 from jackguard.host.report.outlook import Outlook, outlook_of
+from jackguard.shared import codes
 
 _LOOK_S = 2.0
 _KEEP_S = 600
@@ -33,6 +34,7 @@ class Outlooks(threading.Thread):
             status.get("faults"),
             [name for name in status.get("warnings", ()) if name.endswith("_due")],
             db.upkeep.lives(axis.id),
+            next(db.events.read(axis.id, limit=1, only=[codes.EVENT_WEAR_RECORDED]), None),
             db.upkeep.services(axis.id)[-1:],
         )
         if axis.id not in self._known or self._known[axis.id][0] != basis:
