@@ -70,8 +70,10 @@ class History:
         friction = 1 + _DRYING_PER_DAY * (time_s - greased_s[_last(greased_s, time_s)]) / DAY_S
         db.samples.add(axis.id, self.routine.samples(time_s, self.wear_mm(time_s), friction))
 
-    def write_rest(self, db: Database, axis: AxisRecord, counters_every_s: float) -> None:
-        """All but the samples. The board's own event log then begins anew."""
+    def write_rest(
+        self, db: Database, axis: AxisRecord, counters_every_s: float, jam: bytes = b""
+    ) -> None:
+        """All but the samples. The board's own event log then begins anew. `jam` is a trace."""
         routine, serial = self.routine, axis.serial or ""
         with db.transaction():
             for time_s, values in self.counters(counters_every_s):
@@ -89,6 +91,9 @@ class History:
                 for n, (time_s, *rest) in enumerate(sorted(self._events()), 1)
             ]
             db.events.add(serial, events, len(events), routine.end_s)
+            for event in events:
+                if jam and (event.code, event.subject) == (codes.EVENT_FAULT, faults.JAM):
+                    db.traces.add(serial, event.sequence, jam)
             db.events.start_again(serial)
 
     def counters(self, every_s: float) -> Iterator[tuple[float, dict[str, int]]]:

@@ -88,7 +88,7 @@ def simulated_plant(bench: str, operator: bool) -> Iterator[Logger]:
                     db, jack, axis, simulator.bench.board.serial.hex(), 365
                 )
                 history.write_samples(db, entry, _sample_times_s(history.routine))
-                history.write_rest(db, entry, DAY_S)
+                history.write_rest(db, entry, DAY_S, _trace_of_a_jam(axis))
                 _age(simulator.bench, history)
                 simulators.append(simulator)
         for simulator in simulators:
@@ -101,6 +101,19 @@ def simulated_plant(bench: str, operator: bool) -> Iterator[Logger]:
             stack.callback(thread.join)
             stack.callback(logger.stopping.set)
         yield logger
+
+
+def _trace_of_a_jam(axis: Axis) -> bytes:
+    """As the firmware records it, when this axis's simulated machine jams in a lift."""
+    bench = Bench.ready(axis)
+    client = bench.client()
+    bench.inject("jam", bench.now_s + 3)
+    with suppress(Refused):
+        client.move(0.9 * axis.stroke_mm)
+    client.traces.await_stored()
+    return b"".join(
+        piece for slot in client.traces.stored() for piece in client.traces.pieces(slot)
+    )
 
 
 def _sample_times_s(routine: Routine) -> Array:

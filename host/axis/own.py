@@ -8,17 +8,21 @@ from jackguard.host.axis.loader import Axis, parse_axis
 from jackguard.host.catalogue.inch_pound import twins
 from jackguard.host.tomlfile import parse_toml
 
-# What `commission` and `calibrate` measure. A table's name stands for all of its keys.
+# What `commission` measures. A table's name stands for all of its keys.
 MEASURED = (
     "measured",
     "limits.overrun_up_mm",
     "limits.overrun_down_mm",
     "limits.overrun_speed_mm_s",
+)
+# It measures these too, or `calibrate` does, but a design may state them.
+PLACED = (
+    "limits.lower_switch_mm",
+    "limits.upper_switch_mm",
+    "encoder.offset_mm",
     "temperature.heat_capacity_j_per_k",
     "temperature.cooling_w_per_k",
 )
-# They measure these too, but a design may state them.
-PLACED = ("limits.lower_switch_mm", "limits.upper_switch_mm", "encoder.offset_mm")
 # How this machine turned out to be wired.
 WIRED = ("drive.invert", "encoder.invert")
 OWN = (*MEASURED, *PLACED, *WIRED)
@@ -64,7 +68,7 @@ def for_machine(axis: Axis, stored_text: str, shared: bool) -> tuple[Axis, list[
         return axis, []
     stated, held = _given(axis.text, OWN), _given(stored_text, OWN)
     if shared:
-        keys = {key: None for key in stated if key not in held} | held
+        keys = dict.fromkeys(_given(axis.text, MEASURED + WIRED)) | held
     else:
         keys = {key: value for key, value in held.items() if not _given(axis.text, (key,))}
     keys = {key: value for key, value in keys.items() if stated.get(key) != value}

@@ -22,7 +22,7 @@ class Locked(Refused):
         )
 
 
-def _code() -> int | None:
+def typed_code() -> int | None:
     code = typed("code")
     if code and not (code.isdecimal() and len(code) <= 8):
         raise BadInput(msg("an unlock code has 6 to 8 digits, and does not start with 0."))
@@ -46,7 +46,7 @@ class Boards:
 
         With `access`, a board that stays locked is refused before anything is stored.
         """
-        target, code = self.target(axis_id), _code()
+        target, code = self.target(axis_id), typed_code()
         if not self._busy[axis_id].acquire(blocking=False):
             raise Refused(msg("another action on this axis has not ended yet. Try again."))
         with ExitStack() as stack:
@@ -62,7 +62,7 @@ class Boards:
                 if code is None:
                     raise Locked()
                 client.unlock(code)
-                stack.callback(_lock, client)
+                stack.callback(lock, client)
             try:
                 yield client
             except CommandRefused as refusal:
@@ -75,6 +75,6 @@ class Boards:
             self._logger.catch_up(target)
 
 
-def _lock(client: Client) -> None:
+def lock(client: Client) -> None:
     with suppress(JackguardError):  # access ends by itself in any case
         client.lock()

@@ -34,7 +34,7 @@ _STATIC = Path(__file__).with_name("static")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _THREADS = 12  # slow plots must leave some for a jog
 _SLICE_S = 0.2
-_BODY_BYTES = 16_384  # a value for every key of the axis file
+_BODY_BYTES = 50_000  # a backup, or an axis file
 
 
 class Dashboard:

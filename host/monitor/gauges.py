@@ -7,6 +7,7 @@ from jackguard.host.language import msg
 from jackguard.host.link.readings import Snapshot, Status
 from jackguard.host.link.wording import basis, duration
 from jackguard.host.report.trends import Limit, limits
+from jackguard.shared import params
 
 _HEADROOM = 1.1
 
@@ -138,6 +139,12 @@ def _temperature(snapshot: Snapshot, parameters: Mapping[str, int]) -> Gauge:
 
 def _load(status: Status, parameters: Mapping[str, int]) -> Gauge:
     marks = limits("load_kn", parameters)
+    beyond = any(status.load_kn > mark.value for mark in marks)
+    after_trip = status.outcome == "fault" and parameters.get("load_source") == params.LOAD_DRIVE
+    if (beyond or after_trip) and not (status.load_measured or status.faults):
+        # What the drive showed in a jam or an overload says nothing of the load now.
+        note = msg("The next lift measures it.")
+        return Gauge("load", _TITLES["load"], msg("unknown"), note=note)
     notes = [
         msg("{0:.0f} % of the rated load.", 100 * status.load_kn / mark.value) for mark in marks
     ]
@@ -160,6 +167,7 @@ def _load(status: Status, parameters: Mapping[str, int]) -> Gauge:
 def _wear(status: Status, parameters: Mapping[str, int]) -> Gauge:
     level = _level(status, ("wear_high",), ("nut_worn", "wear_sensor"))
     used = status.life_used_percent
+    level = "fault" if used >= 100 else "warning" if used >= 75 and level == "ok" else level
     if status.ball_screw or not parameters:
         title = msg("Rating life used") if status.ball_screw else _TITLES["wear"]
         return Gauge("wear", title, msg("{0:.1f}", used), "%", "estimate", "", level, used, 100)

@@ -10,13 +10,14 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 
 from jackguard.host.errors import JackguardError, Refused
 from jackguard.host.language import msg
 from jackguard.host.link.client import Client
-from jackguard.host.link.errors import MoveEnded
 from jackguard.host.link.transport import Transport
+from jackguard.host.monitor import outcomes
+from jackguard.host.monitor.boards import lock
 from jackguard.host.records.targets import Target
 from jackguard.shared import registers
 
@@ -29,8 +30,8 @@ Motion = Callable[[Client], str]
 
 
 class _Hold:
-    def __init__(self, target: Target, motion: Motion, jogs: "Jogs") -> None:
-        self.target, self.motion = target, motion
+    def __init__(self, target: Target, motion: Motion, code: int | None, jogs: "Jogs") -> None:
+        self.target, self.motion, self.code = target, motion, code
         self.done: str | None = None
         self.thread: threading.Thread | None = None
         self._jogs = jogs
@@ -95,19 +96,15 @@ class Jogs:
         self._closed = False
 
     def press(self, target: Target, direction: int, speed_percent: int) -> str:
-        def jog(client: Client) -> str:
-            client.start_jog(direction, speed_percent)
-            raise MoveEnded(client.follow())
-
-        return self.begin(target, jog)
+        return self.begin(target, lambda client: outcomes.jog(client, direction, speed_percent))
 
     def done(self, name: str) -> str | None:
         """What the hold's motion has done, once it has come to its end."""
         hold = self._holds.get(name)
         return hold.done if hold else None
 
-    def begin(self, target: Target, motion: Motion) -> str:
-        """Returns the name of a new hold, whose first ticket is 0."""
+    def begin(self, target: Target, motion: Motion, code: int | None = None) -> str:
+        """Returns the name of a new hold, whose first ticket is 0. `code` unlocks for so long."""
         name = secrets.token_urlsafe(12)
         with self._lock:
             if self._closed:
@@ -117,7 +114,7 @@ class Jogs:
                 for key, hold in self._holds.items()
                 if hold.running or self.now() - hold.issued_s < _KEPT_S
             }
-            self._holds[name] = _Hold(target, motion, self)
+            self._holds[name] = _Hold(target, motion, code, self)
         return name
 
     def renew(self, name: str, ticket: int) -> int:
@@ -163,7 +160,11 @@ class Jogs:
     def _run(self, hold: _Hold) -> None:
         """The client stops the axis when a write is refused, as on any other error."""
         try:
-            with self._lend(hold.target) as transport:
+            with self._lend(hold.target) as transport, ExitStack() as stack:
+                keyholder = Client(transport, hold.target.unit)
+                if hold.code is not None and not keyholder.status().access:
+                    keyholder.unlock(hold.code)
+                    stack.callback(lock, keyholder)
                 hold.done = hold.motion(Client(_WhileHeld(transport, hold), hold.target.unit))
         except JackguardError as error:
             hold.end(str(error).partition("\n")[0])  # the page shows the faults anyway

@@ -1,13 +1,14 @@
 """The requests that move or stop an axis. They exist only with --allow-motion."""
 
+from functools import partial
 from typing import Any
 
 from flask import Blueprint
 
-from jackguard.host.errors import NoAnswer, Refused
+from jackguard.host.errors import BadInput, NoAnswer, Refused
 from jackguard.host.language import msg
-from jackguard.host.link.client import Client
-from jackguard.host.monitor.boards import Boards
+from jackguard.host.monitor import outcomes
+from jackguard.host.monitor.boards import Boards, typed_code
 from jackguard.host.monitor.body import typed, whole
 from jackguard.host.monitor.jog import Jogs
 from jackguard.host.monitor.plant import state_of
@@ -15,10 +16,6 @@ from jackguard.host.records.logger import Logger
 from jackguard.host.text import read_number
 
 _PERCENT = range(1, 101)
-
-
-def _home(client: Client) -> str:
-    return msg("The axis is homed, and at rest at {0:.2f} mm.", client.home().position_mm)
 
 
 def motion_routes(logger: Logger, jogs: Jogs, boards: Boards) -> Blueprint:
@@ -33,17 +30,20 @@ def motion_routes(logger: Logger, jogs: Jogs, boards: Boards) -> Blueprint:
     def move(axis_id: int) -> dict[str, Any]:
         position_mm = read_number(typed("position_mm").removesuffix("mm"))
         speed = whole("speed_percent", _PERCENT)
-
-        def go(client: Client) -> str:
-            return msg(
-                "The axis is at rest at {0:.2f} mm.", client.move(position_mm, speed).position_mm
-            )
-
+        go = partial(outcomes.move, position_mm=position_mm, speed_percent=speed)
         return {"hold": jogs.begin(boards.target(axis_id), go), "ticket": 0}
 
     @routes.post("/axes/<int:axis_id>/home")
     def home(axis_id: int) -> dict[str, Any]:
-        return {"hold": jogs.begin(boards.target(axis_id), _home), "ticket": 0}
+        if (way := typed("way")) not in ("", "check", "upper"):
+            raise BadInput(msg("{0} is missing, or out of range.", "way"))
+        go = partial(outcomes.home, way=way)
+        return {"hold": jogs.begin(boards.target(axis_id), go, typed_code()), "ticket": 0}
+
+    @routes.post("/axes/<int:axis_id>/recover")
+    def recover(axis_id: int) -> dict[str, Any]:
+        hold = jogs.begin(boards.target(axis_id), outcomes.recover, typed_code())
+        return {"hold": hold, "ticket": 0}
 
     @routes.post("/holds/<name>/renew")
     def renew(name: str) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from jackguard.host.records.database import Database
 from jackguard.host.records.logger import AxisState
 from jackguard.host.records.placing import local_text
 from jackguard.host.report import concerns
-from jackguard.host.report.concerns import WORST_FIRST, Concern, sentence
+from jackguard.host.report.concerns import Concern, sentence
 from jackguard.host.report.outlook import Outlook
 from jackguard.shared import codes, params
 
@@ -32,11 +32,14 @@ class AxisView:
     gauges: list[Gauge]
     life_used_percent: float = 0
     protections: list[dict[str, str]] = field(default_factory=list)
+    situation: str = ""
+    """Changes with whatever may make a message about the axis untrue."""
+    moving: bool = False
+    one_speed: bool = False
 
     @property
     def rank(self) -> tuple[object, ...]:
-        levels = [WORST_FIRST.index(concern.level) for concern in self.concerns]
-        return [*levels, len(WORST_FIRST)], self.contact == "none", -self.life_used_percent
+        return concerns.rank(self.concerns), self.contact == "none", -self.life_used_percent
 
 
 def state_of(states: Sequence[AxisState], axis_id: int) -> AxisState | None:
@@ -78,7 +81,7 @@ def _lost(state: AxisState) -> Concern:
 def _view(
     db: Database, axis: AxisRecord, state: AxisState | None, outlook: Outlook | None
 ) -> AxisView:
-    known = concerns.of_outlook(outlook) if outlook else []
+    known = concerns.of_outlook(outlook, axis.status) if outlook else []
     head = (f"axis-{axis.id}", axis.label, axis.id)
     if state is None:
         return AxisView(*head, "none", msg("Not connected"), *_on_record(axis, known), BLANK)
@@ -87,6 +90,7 @@ def _view(
         return AxisView(*head, "lost", msg("No contact"), sentence(str(state.target)), found, BLANK)
     status, identity = state.snapshot.status, state.snapshot.identity
     parameters = db.axes.parameters(axis.id)
+    worse = replace(status, **outlook.worse_wear(vars(status))) if outlook else status
     about = msg("{0} · board {1}", sentence(str(state.target)), identity.serial)
     if status.holder != "none":
         about += msg(" · run from {0}", msg(entry_named(codes.SOURCES, status.holder).meaning))
@@ -95,10 +99,13 @@ def _view(
         "live",
         sentence(status.state),
         about,
-        concerns.worst_first(concerns.of_status(vars(status)) + known),
-        gauges(state.snapshot, parameters),
-        status.life_used_percent,
+        concerns.of_axis(vars(status), outlook),
+        gauges(replace(state.snapshot, status=worse), parameters),
+        worse.life_used_percent,
         _protections(parameters, identity),
+        f"{status.in_motion} {status.homed} {status.starts} {status.faults} {identity.config_crc}",
+        status.in_motion,
+        bool(parameters.get("contactors")),
     )
 
 

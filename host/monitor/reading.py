@@ -15,15 +15,22 @@ from jackguard.host.records.export import Selection
 from jackguard.host.records.logger import Logger
 from jackguard.host.records.recorder import sample_of
 from jackguard.host.report.concerns import sentence
-from jackguard.host.report.days import wear_estimate
+from jackguard.host.report.days import day_trends, wear_estimate
 from jackguard.host.report.happenings import PROBLEM_CODES, happening
 from jackguard.host.report.outlooks import Outlooks
 from jackguard.host.report.traces import panels, signal_changes
 from jackguard.host.report.trends import trends
+from jackguard.shared import codes
 
 MOST_EVENTS = 2000
 _LAST_S = 1e10
 _SHORTEST_S = 10
+_DAYS_FROM_S = 80_000  # a range this long shows the board's days too
+_MOST_MARKS = 60
+_MARKED = (
+    *PROBLEM_CODES,
+    *(codes.EVENT_BOOT, codes.EVENT_SERVICED, codes.EVENT_NUT_CHANGED, codes.EVENT_COMMITTED),
+)
 
 
 def _number(name: str, default: float, most: float = _LAST_S) -> float:
@@ -34,6 +41,18 @@ def _number(name: str, default: float, most: float = _LAST_S) -> float:
     if not 0 <= value <= most:
         raise BadInput(msg("{0} must be a number from 0 to {1:.0f}.", name, most))
     return value
+
+
+def _marks(db: Database, axis_id: int, start_s: float, end_s: float) -> list[dict[str, Any]]:
+    """The newest events of a range. Faults have room of their own."""
+    others = [code for code in _MARKED if code != codes.EVENT_FAULT]
+    axis_file, marks = db.axes.file_text(axis_id), []
+    for only in ([codes.EVENT_FAULT], others):
+        for stored in db.events.read(axis_id, start_s, end_s, _MOST_MARKS, only=only):
+            if stored.exact:
+                event = happening(stored, axis_file)
+                marks.append({"time_s": stored.latest_s, "level": event.level, "text": event.text})
+    return marks
 
 
 def reading_routes(logger: Logger, outlooks: Outlooks, simulated: bool) -> Blueprint:
@@ -53,9 +72,20 @@ def reading_routes(logger: Logger, outlooks: Outlooks, simulated: bool) -> Bluep
         with Database(logger.db_path) as db:
             end_s = _number("end_s", time.time())
             first_s, _ = db.samples.span_s(db.axes.get(axis_id).id) or (end_s, end_s)
+            days = db.days.read(axis_id) if _number("span_s", _LAST_S) >= _DAYS_FROM_S else []
+            first_s = min([first_s, *(each.start_s for each in days[1:] and days)])
             start_s = end_s - max(_SHORTEST_S, _number("span_s", max(0, end_s - first_s)))
             found = trends(db, axis_id, start_s, end_s, newest=newest)
-        return {"start_s": start_s, "end_s": end_s, "trends": [vars(trend) for trend in found]}
+            days = [each for each in days if start_s <= each.middle_s <= end_s]
+            if len(days) > 1 or not found:
+                found += day_trends(days, db.axes.parameters(axis_id))
+            marks = _marks(db, axis_id, start_s, end_s)
+        return {
+            "start_s": start_s,
+            "end_s": end_s,
+            "trends": list(map(vars, found)),
+            "marks": marks,
+        }
 
     @routes.get("/api/axes/<int:axis_id>/upkeep")
     def show_upkeep(axis_id: int) -> dict[str, Any]:
@@ -95,11 +125,12 @@ def reading_routes(logger: Logger, outlooks: Outlooks, simulated: bool) -> Bluep
     def show_trace(axis_id: int, trace_id: int) -> dict[str, Any]:
         with Database(logger.db_path) as db:
             trace = db.traces.get(db.axes.get(axis_id).id, trace_id)
+            parameters = db.axes.parameters(axis_id)
         if trace is None:
             raise BadInput(msg("this axis has no trace number {0}.", trace_id))
         return {
             "t_s": [point.t_s for point in trace.points],
-            "panels": panels(trace),
+            "panels": panels(trace, parameters),
             "signals": signal_changes(trace),
         }
 

@@ -21,6 +21,7 @@ _WORDS = {
     "fields": "meaning",
     "findings": "title figures remedy source",
     "gauges": "title value basis note",
+    "marks": "text",
     "limits": "label",
     "panels": "title",
     "protections": "title state reason remedy",

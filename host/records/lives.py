@@ -47,7 +47,7 @@ def by_time(m: Measurement, change: Change) -> Side:
 def _shares(
     remaining: Sequence[Measurement], changes: Sequence[Change], pitch_mm: float | None
 ) -> Iterator[tuple[list[Measurement], list[Measurement], Change | None]]:
-    """For each nut: its measurements, those that may be its own too, and the change that ends it."""
+    """For each nut: its measurements, those that may be its own too, and its end."""
     for change in changes:
         before = [m for m in remaining if m.date < change.date]
         valid = [m for m in _marked(before, pitch_mm) if not m.corrected]

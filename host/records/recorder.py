@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime
 from itertools import islice
 
-from jackguard.host.errors import BadInput, Refused
+from jackguard.host.errors import BadInput, NoAnswer, Refused
 from jackguard.host.language import msg
 from jackguard.host.link.backup import read_marks
 from jackguard.host.link.client import Client
@@ -20,7 +20,7 @@ from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
 from jackguard.host.records.events import BoardEvent, LostEvents, StoredEvent
 from jackguard.host.records.placing import when_text
-from jackguard.host.records.samples import RESTING_SAMPLE_S, Sample
+from jackguard.host.records.samples import RESTING_SAMPLE_S, RESUMED, Sample
 from jackguard.host.records.upkeep import ServiceAction
 from jackguard.shared import codes
 
@@ -82,12 +82,19 @@ class Recorder:
         self._now = now
         self._sets_clock = set_clock
         self._contact: _Contact | None = None
+        self._interrupted = True
         self._configured: tuple[int, str] | None = None
 
     def poll(self, db: Database, store_counters: bool = False) -> Poll:
         """Whatever it returns has been committed. After an error the next poll starts afresh."""
         contact, self._contact = self._contact, None
-        snapshot, now_s = self._client.snapshot(), self._now()
+        self._interrupted = contact is None
+        try:
+            snapshot, now_s = self._client.snapshot(), self._now()
+        except NoAnswer:
+            if contact and contact.held:  # so that the gap begins where contact ended
+                db.samples.add(contact.axis.id, [contact.held])
+            raise
         identity = snapshot.identity
         if (
             contact is None
@@ -200,6 +207,8 @@ class Recorder:
     ) -> None:
         """At rest one sample in ten seconds is kept, and the last one before a change."""
         sample, serial = sample_of(snapshot, now_s), snapshot.identity.serial
+        if contact.sampled_s == _NEVER and self._interrupted:
+            sample = sample._replace(flags=sample.flags | RESUMED)
         changed = _outline(snapshot) != _outline(contact.last)
         resting = not (changed or snapshot.status.in_motion or store_counters)
         if resting and not fresh and 0 <= now_s - contact.sampled_s < RESTING_SAMPLE_S:

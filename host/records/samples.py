@@ -28,6 +28,7 @@ class Sample(NamedTuple):
 
 
 CHANNELS = Sample._fields[3:-1]
+RESUMED = 1 << 16  # in `flags`: the first sample after a time without contact
 RESTING_SAMPLE_S = 10  # between two of an axis that stands
 
 
@@ -45,6 +46,8 @@ class Series:
     step_s: float
     time_s: list[float]
     channels: dict[str, Band]
+    resumed: list[bool]
+    """Contact was lost just before the bucket, or in it. Known only for short steps."""
 
 
 # Each level is made from the one before, so a query or an update reads at most 20 rows a bucket.
@@ -124,7 +127,8 @@ class Samples:
         width_ms = max(width for width in (0, *_WIDTHS_MS) if width <= step_ms)
         step_ms += -step_ms % (width_ms or 1)
         rows = self._sql.rows(
-            f"SELECT time_ms / {step_ms} AS bucket, {_summary(width_ms, channels)} "
+            f"SELECT time_ms / {step_ms} AS bucket, {_summary(width_ms, channels)}, "
+            f"{0 if width_ms else f'max(flags & {RESUMED})'} "
             f"FROM {_source(width_ms)} GROUP BY bucket ORDER BY bucket",
             axis_id,
             start_ms - start_ms % step_ms,
@@ -134,7 +138,8 @@ class Samples:
             name: Band(*([row[3 * n + column] for row in rows] for column in (1, 2, 3)))
             for n, name in enumerate(channels)
         }
-        return Series(step_ms / 1000, [row[0] * step_ms / 1000 for row in rows], bands)
+        time_s = [row[0] * step_ms / 1000 for row in rows]
+        return Series(step_ms / 1000, time_s, bands, [bool(row[-1]) for row in rows])
 
     def read(
         self, axis_id: int, start_s: float | None = None, end_s: float | None = None

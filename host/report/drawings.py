@@ -63,7 +63,7 @@ def trends_plot(trends: Sequence[Trend], start_s: float, end_s: float) -> Markup
 
 def trace_plot(trace: Trace) -> Markup:
     def draw(figure: Figure) -> None:
-        shown = panels(trace)
+        shown = panels(trace, {})
         times_s = [point.t_s for point in trace.points]
         for axes, panel in zip(figure.subplots(1, len(shown)), shown, strict=True):
             for name, values in panel.curves.items():

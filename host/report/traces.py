@@ -1,5 +1,6 @@
 """A fault's trace as curves, for the page and the report."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from jackguard.host.language import msg
@@ -14,7 +15,8 @@ class Panel:
     """By name, with a value for each of the trace's points."""
 
 
-def panels(trace: Trace) -> list[Panel]:
+def panels(trace: Trace, parameters: Mapping[str, int]) -> list[Panel]:
+    """The load follows from the torque, with the parameters of today."""
     points = trace.points
     position = msg("Position, mm") if trace.head.homed else msg("Position (not homed), mm")
     found = [
@@ -29,7 +31,18 @@ def panels(trace: Trace) -> list[Panel]:
         found.append(
             Panel(msg("Torque, % of rated"), {"torque": [p.torque_percent for p in points]})
         )
+        if parameters:
+            loads = [_load_kn(p.torque_percent, parameters) for p in points]
+            found.append(Panel(msg("Load by torque, kN (estimate)"), {"load": loads}))
     return found
+
+
+def _load_kn(torque_percent: float | None, parameters: Mapping[str, int]) -> float | None:
+    if torque_percent is None:
+        return None
+    loaded_permille = max(10 * torque_percent - parameters["idle_permille"], 0)
+    share = loaded_permille * parameters["torque_share_q15"] / 32768**2
+    return round(share * parameters["rated_n"] / 1000, 2)
 
 
 def signal_changes(trace: Trace, most: int = 12) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from jackguard.host.language import msg
 from jackguard.host.records.database import Database
@@ -119,8 +120,9 @@ def _rows(
         value = getattr(newest, channel)
         known.append((newest.time_s, value, value, value))
     rows: list[_Row] = []
-    for row in known:
-        if rows and row[0] - rows[-1][0] > _GAP * max(series.step_s, RESTING_SAMPLE_S):
+    for row, resumed in zip_longest(known, series.resumed):
+        apart_s = row[0] - rows[-1][0] if rows else 0
+        if apart_s > (series.step_s if resumed else _GAP * max(series.step_s, RESTING_SAMPLE_S)):
             rows.append((rows[-1][0] + series.step_s, None, None, None))
         rows.append(row)
     return rows

@@ -81,7 +81,7 @@ def test_it_tells_the_condition_the_forecast_and_each_kind_of_trouble(year, writ
         assert forecast_axis(db, db.axes.find(None)).summary in text
     assert "The axis moved while it should stand. Support the load." in text
     assert "The drive stopped answering. Check its supply" in text  # too old for the list of all
-    assert "Wear (estimate)" in text and "the board's estimate" in text
+    assert "Wear (measured)" in text and "the board's estimate" in text
     assert "only home --check clears it" in text
     assert "jackguard export events writes all" in text
 

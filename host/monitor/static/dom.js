@@ -14,12 +14,25 @@ export const html = (tag, className, ...children) =>
 export const svg = (tag, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+let labelOf = () => null;
+
+// `label` gives the name of the page's own button for a command, if it has one.
+export const offerCommands = (label) => (labelOf = label);
+
+function command(words) {
+  const label = labelOf(words);
+  if (!label) return html("code", "", words);
+  const button = html("button", "command", label);
+  Object.assign(button, { type: "button" }).dataset.command = words;
+  return button;
+}
+
 // A date, or a figure with its unit, stays on one line; `this` is a command.
 export function prose(text) {
   const parts = text.split(/(`[^`]+`|\d{4}-\d\d-\d\d|\d[\d.,]* (?:%|°C|(?:mm|min|s|h)\b))/);
   return parts.map((part, n) => {
     if (n % 2 === 0) return part;
-    return part[0] === "`" ? html("code", "", part.slice(1, -1)) : html("span", "whole", part);
+    return part[0] === "`" ? command(part.slice(1, -1)) : html("span", "whole", part);
   });
 }
 
@@ -46,5 +59,5 @@ export function choice(group, onChoose) {
       onChoose(button.dataset);
     });
   }
-  return { clear: () => press(null) };
+  return { press: (fits) => press([...group.children].find((button) => fits(button.dataset))) };
 }

@@ -34,14 +34,22 @@ function section({ name, fields }) {
   return html("details", "", html("summary", "", name || say("general")), rows);
 }
 
+export const dropEdits = () => inputs.clear();
+
+// What was typed and not yet written is put in again.
 export async function openEditor(whenWritten) {
   const answer = await send("parameters/read");
   if (!answer) return false;
   [basis, onWritten] = [answer.basis, whenWritten];
+  const edits = new Map([...inputs.keys()].filter(isChanged).map((input) => [input.name, input.value]));
   inputs.clear();
   byId("find").value = "";
   byId("preview").hidden = true;
   byId("sections").replaceChildren(...answer.sections.map(section));
+  for (const input of [...inputs.keys()].filter((each) => edits.has(each.name))) {
+    input.value = edits.get(input.name);
+    input.closest("details").open = input.classList.toggle("changed", isChanged(input));
+  }
   return true;
 }
 
@@ -95,6 +103,8 @@ byId("edit-form").addEventListener("submit", async (event) => {
 
 byId("preview").addEventListener("submit", async (event) => {
   event.preventDefault();
-  const answer = await send("parameters/write", { ...checked, ...valuesOf(byId("preview")) });
-  if (answer?.lines) onWritten();
+  const answer = await send("parameters/write", { ...checked, ...(await valuesOf(byId("preview"))) });
+  if (!answer?.lines) return;
+  dropEdits();
+  onWritten();
 });

@@ -16,7 +16,10 @@ let last = null;
 const traces = new Map(); // by id: what the server sent, or null while it is on its way
 const toggled = new Set(); // only the newest trace is open until its button is pressed
 
-const feed = new Feed(draw, blank);
+const zoomed = new Map(); // by id: the seconds that are shown
+
+// Drawing anew would end a drag in a trace.
+const feed = new Feed((answer) => JSON.stringify(answer) === JSON.stringify(last) || draw(answer), blank);
 
 function draw(answer) {
   const { events, more, lost } = (last = answer);
@@ -34,11 +37,12 @@ function plots(id) {
     traces.set(id, null);
     get(`axes/${axisId}/traces/${id}`).then(
       (trace) => traces.set(id, trace) && last && draw(last),
-      () => traces.delete(id),
+      () => traces.delete(id) && (last = null),
     );
   }
   const trace = traces.get(id);
-  return trace && tracePlots(trace, byId("events").clientWidth);
+  const zoom = (span) => zoomed.set(id, span) && draw(last);
+  return trace && tracePlots(trace, byId("events").clientWidth, zoomed.get(id), zoom);
 }
 
 function blank(text) {
@@ -72,6 +76,7 @@ byId("events").addEventListener("click", ({ target }) => {
   if (!toggled.delete(id)) toggled.add(id);
   draw(last);
 });
+addEventListener("resize", () => last && draw(last));
 byId("more").addEventListener("click", () => {
   most = Math.min(4 * most, MOST);
   ask();

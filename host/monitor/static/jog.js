@@ -2,19 +2,25 @@
 // The server's side, and why a late request cannot start the axis, is in jog.py.
 
 import { Refusal, post, sleep } from "./api.js";
-import { byId } from "./dom.js";
+import { byId, prose, show } from "./dom.js";
+import { Fleeting } from "./fleeting.js";
 import { say } from "./texts.js";
 
 const BEAT_MS = 100;
 const ANSWER_MS = 2000;
+const SETTLE_MS = 800; // until the logger has seen how a move has ended
 const KEYS = [" ", "Enter"];
 
-const buttons = [...document.querySelectorAll(".jog")];
+const buttons = [...document.querySelectorAll(".jog, .hold")];
+const homes = [...document.querySelectorAll("[data-home]")];
 let axis = null;
 let press = null; // `latched` if it goes on after its button is let go
+const fleeting = new Fleeting(() => tell());
 
 function tell(text, tone = "refused") {
-  byId("motion-note").textContent = text ?? say("motion-hint");
+  show(byId("motion-note"), prose(text ?? say("motion-hint")));
+  if (text && !press) fleeting.begin(null, SETTLE_MS);
+  else fleeting.forget();
   byId("motion-note").className = text ? tone : "quiet";
 }
 
@@ -23,9 +29,10 @@ const dismiss = (hold) => post(`holds/${hold}/release`).catch(() => {}); // it l
 function end() {
   if (!press) return;
   if (press.hold) dismiss(press.hold);
-  if (press.latched) tell(say("move-cancelled"));
-  press.button.classList.remove("held");
+  const { latched, button } = press;
+  button.classList.remove("held");
   press = null;
+  if (latched) tell(say("move-cancelled"));
 }
 
 const release = () => press?.latched || end();
@@ -37,7 +44,8 @@ async function run(button, path, order, latched) {
   button.classList.add("held");
   tell(latched ? say("moving") : null, "lead");
   try {
-    order.speed_percent = +byId("speed").value;
+    order.speed_percent = axis.one_speed ? 100 : +byId("speed").value;
+    order.code = button.closest("form")?.elements.code?.value ?? "";
     let answer = await post(`axes/${axis.axis_id}/${path}`, order, ANSWER_MS);
     own.hold = answer.hold;
     while (press === own && !answer.done) {
@@ -54,7 +62,8 @@ async function run(button, path, order, latched) {
   }
 }
 
-const hold = (button) => run(button, "press", { direction: +button.dataset.direction }, false);
+const hold = (button) =>
+  run(button, button.dataset.path ?? "press", { direction: +button.dataset.direction }, false);
 
 async function stop() {
   end();
@@ -68,7 +77,7 @@ async function stop() {
   }
 }
 
-export function steer(shown) {
+export function steer(shown, askedMs) {
   const live = shown?.contact === "live";
   const other = shown?.key !== axis?.key;
   if (other || !live) end();
@@ -77,7 +86,9 @@ export function steer(shown) {
     byId("goto").reset();
   }
   axis = shown;
-  for (const button of [...buttons, byId("go"), byId("home")]) button.disabled = !live;
+  fleeting.see(axis, askedMs);
+  byId("pace").hidden = Boolean(axis?.one_speed);
+  for (const button of [...buttons, ...homes, byId("go")]) button.disabled = !live;
   byId("stop").disabled = !shown?.axis_id || shown.contact === "none";
 }
 
@@ -85,11 +96,16 @@ byId("goto").addEventListener("submit", (event) => {
   event.preventDefault();
   run(byId("go"), "move", { position_mm: byId("target").value }, true);
 });
-byId("home").addEventListener("click", () => run(byId("home"), "home", {}, true));
+for (const button of homes) {
+  button.addEventListener("click", () => run(button, "home", { way: button.dataset.home }, true));
+}
+byId("rescue").addEventListener("submit", (event) => event.preventDefault());
 // A key that is kept down must not start the move again and again.
-byId("motion").addEventListener("keydown", (event) => {
-  if (event.repeat && event.key === "Enter") event.preventDefault();
-});
+for (const part of [byId("motion"), byId("rescue"), byId("concerns")]) {
+  part.addEventListener("keydown", (event) => {
+    if (event.repeat && event.key === "Enter") event.preventDefault();
+  });
+}
 
 for (const button of buttons) {
   button.addEventListener("pointerdown", (event) => {

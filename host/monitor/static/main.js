@@ -27,7 +27,7 @@ function withoutServer(axis) {
   };
   const gauges = axis.gauges.map(({ name, title }) => ({ name, title, at: null, marks: [] }));
   const contact = axis.contact === "none" ? "none" : "lost";
-  return { ...axis, contact, state: say("level-lost"), about: "", concerns: [concern], gauges };
+  return { ...axis, contact, state: say("level-lost"), about: "", situation: "", concerns: [concern], gauges };
 }
 
 function render() {
@@ -38,8 +38,8 @@ function render() {
   // The choice is pinned: the buttons must never come to mean another axis by themselves.
   const chosen = known.find((axis) => `#${axis.key}` === location.hash) ?? known[0];
   showAxes(known, chosen);
-  steer(chosen);
-  serve(chosen);
+  steer(chosen, askedMs);
+  serve(chosen, askedMs);
   if (!chosen) return show(byId("name"), say("no-axes"));
   if (location.hash !== `#${chosen.key}`) history.replaceState(null, "", `#${chosen.key}`);
   showAxis(chosen);

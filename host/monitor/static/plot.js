@@ -6,13 +6,16 @@ import { momentText, timeTicks, valueTicks } from "./ticks.js";
 
 const EDGE = { left: 36, right: 8, top: 8, bottom: 20 };
 const SHORTEST_DRAG_PX = 8;
+const NEAR_MARK_PX = 3;
 
 export class Plot {
   constructor(width, height, [startS, endS], values, description, style = {}) {
     const known = values.filter((value) => value !== null);
-    if (style.fromZero ?? true) known.push(0);
+    if ((style.fromZero ?? true) || !known.length) known.push(0);
     const ticks = valueTicks(Math.min(...known), Math.max(...known), height / 34);
     const [low, high] = [ticks[0], ticks.at(-1)];
+    this.marks = [];
+    this.timeText = style.timeText ?? ((timeS) => momentText(timeS, endS - startS < 7200));
     this.right = width - EDGE.right;
     this.bottom = height - EDGE.bottom;
     const [across, down] = [this.right - EDGE.left, this.bottom - EDGE.top];
@@ -59,6 +62,14 @@ export class Plot {
     this.#text(EDGE.left + 4, above ? y - 3 : y + 11, "start", label, `limit-name ${level}`);
   }
 
+  // An event, as a flag at the top.
+  mark(event) {
+    const x = this.x(event.time_s);
+    const d = `M${x},${this.bottom}V6l-4,-6h8l-4,6`;
+    this.add("path", { class: `flag ${event.level ?? "idle"}`, d }, svg("title", {}, event.text));
+    this.marks.push([x, event]);
+  }
+
   // Pointing tells `onRead` the nearest value; dragging tells `onZoom` a range.
   explore(trend, onRead, onZoom) {
     const cursor = this.add("rect", { class: "cursor", y: EDGE.top, height: this.bottom - EDGE.top });
@@ -73,7 +84,9 @@ export class Plot {
       cursor.setAttribute("width", Math.max(Math.abs(x - (from ?? x)), 1));
       const distances = trend.time_s.map((timeS) => Math.abs(this.x(timeS) - x));
       const n = distances.indexOf(Math.min(...distances));
-      onRead(trend.mean[n] === null ? "" : reading(trend, n));
+      const [, near] = this.marks.find(([at]) => Math.abs(at - x) <= NEAR_MARK_PX) ?? [];
+      if (near) onRead(`${near.text} · ${this.timeText(near.time_s)}`);
+      else onRead(trend.mean[n] === null ? "" : `${reading(trend, n)} · ${this.timeText(trend.time_s[n])}`);
     };
     const leave = () => {
       from = null;
@@ -107,8 +120,7 @@ export class Plot {
   }
 }
 
-function reading({ time_s, low, high }, n) {
-  const [least, most] = [low[n], high[n]].map((value) => figureText(+value.toFixed(1)));
-  const seconds = time_s.at(-1) - time_s[0] < 7200;
-  return `${least === most ? most : say("span", { least, most })} · ${momentText(time_s[n], seconds)}`;
+function reading({ low, high }, n) {
+  const [least, most] = [low[n], high[n]].map((value) => figureText(+value.toFixed(value < 10 ? 2 : 1)));
+  return least === most ? most : say("span", { least, most });
 }
