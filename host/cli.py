@@ -51,7 +51,7 @@ def _with_language(command: click.Command) -> click.Command:
 
 def _language_named(args: Sequence[str]) -> str:
     """Help and usage errors come before any option is processed."""
-    given = re.findall(r"(?:^|\0)--lang[=\0]([^\0]*)", "\0".join(args))
+    given = re.findall(r"(?:^|\0)--lang[=\0]([^\0]*)", "\0".join(map(str, args)))
     return given[-1] if given else os.environ.get("JACKGUARD_LANG", "")
 
 

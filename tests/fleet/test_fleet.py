@@ -60,7 +60,7 @@ def test_a_push_to_all_leaves_each_machine_its_own(run, benches, tmp_path, writt
 def test_so_does_a_push_to_one_after_the_other(run, benches, tmp_path, written_into):
     (tmp_path / "all.toml").write_text(axis_text(load={"force_kn": 7}, **written_into))
     if written_into:
-        progress = Progress(serial=b"bench-01".hex(), started_s=0)
+        progress = Progress(serial=b"bench-01".hex(), board="", started_s=0)
         save_progress(progress, progress_path(tmp_path / "all.toml"))
     run("config push all.toml --port a")
     assert "keeps its own" in run("config push all.toml --port b")
