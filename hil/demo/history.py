@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jackguard.hil.demo.routine import Routine
+from jackguard.host.link.traces import Trace
 from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
 from jackguard.host.records.events import BoardEvent
@@ -88,7 +89,7 @@ class History:
             db.upkeep.add_reference_run(axis.id, run)
             events = [
                 BoardEvent(n, 1, int(time_s - routine.start_s), _minutes(time_s), *rest)
-                for n, (time_s, *rest) in enumerate(sorted(self._events()), 1)
+                for n, (time_s, *rest) in enumerate(sorted(self._events(jam)), 1)
             ]
             db.events.add(serial, events, len(events), routine.end_s)
             for event in events:
@@ -140,7 +141,7 @@ class History:
                 datetime.date.fromtimestamp(time_s), "backlash", mm, "simulated", time_s
             )
 
-    def _events(self) -> Iterator[tuple[float, int, int, int]]:
+    def _events(self, jam: bytes) -> Iterator[tuple[float, int, int, int]]:
         routine = self.routine
         yield routine.start_s, codes.EVENT_BOOT, codes.RESET_POWER_ON, 0
         for time_s in self._services_s[codes.SERVICE_LUBRICATION]:
@@ -149,8 +150,10 @@ class History:
             yield time_s, codes.EVENT_HOMED, codes.HOME_CHECK, 0
         for time_s, mm in zip(self._measured_s, self._measured_mm, strict=True):
             yield time_s, codes.EVENT_WEAR_RECORDED, codes.SOURCE_SERVICE, round(1000 * mm)
+        trace = Trace.parse(jam)
+        torque = max(point.torque_percent or 0 for point in trace.points) if trace else 0
         for time_s, fault in self._trips.items():
-            yield time_s, codes.EVENT_FAULT, fault, 0
+            yield time_s, codes.EVENT_FAULT, fault, round(10 * torque) * (fault == faults.JAM)
             yield time_s + 120, codes.EVENT_RESET, codes.SOURCE_BUTTONS, 0
         moments_s = routine.moments_s(routine.starts_s)
         hot_s = moments_s[routine.housing_c(moments_s) >= self._p["housing_warn_mc"] / 1000]

@@ -6,7 +6,6 @@ import ssl
 import threading
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -142,12 +141,13 @@ class _Connection:
         if self._client.is_connected() and not (self._waiting and self._waiting[0] == text):
             self._waiting = text, self._client.publish(topic(self.label, "event"), text, 1)
         if self._waiting and self._waiting[0] == text:
-            with suppress(RuntimeError):  # the connection went just then
-                self._waiting[1].wait_for_publish(_ACKNOWLEDGE_S)
-                if self._waiting[1].is_published():
+            sent = self._waiting[1]
+            try:
+                sent.wait_for_publish(_ACKNOWLEDGE_S)
+                if sent.is_published():
                     self._waiting = None
                     return
-            if self._waiting[1].rc:
+            except RuntimeError:  # the connection went just then
                 self._waiting = None
         raise Undelivered(self.problem)
 

@@ -14,6 +14,7 @@ from jackguard.host.alarms.mqtt import Broker, Publisher
 from jackguard.host.alarms.notify import Notifier
 from jackguard.host.errors import JackguardError
 from jackguard.host.language import msg
+from jackguard.host.records.axes import AxisRecord
 from jackguard.host.records.database import Database
 from jackguard.host.records.logger import AxisState, Logger
 from jackguard.host.report import concerns
@@ -47,7 +48,7 @@ class Watch:
         self._ending = threading.Event()
         self._thread = threading.Thread(target=self._run, name="alarms", daemon=True)
         self._heard_s = dict.fromkeys(logger.targets, -math.inf if once else time.monotonic())
-        receivers = [*notifiers, *filter(None, [self._publisher])]
+        receivers: list[Notifier | Publisher] = [*notifiers, *filter(None, [self._publisher])]
         self._couriers = [Courier(to.name, to.deliver, self._db_path, say) for to in receivers]
         with Database(self._db_path) as db, db.transaction():
             if db.alarms.bookmark(raising.EVENTS, "") is None:
@@ -95,28 +96,25 @@ class Watch:
     def _look(self) -> None:
         states = self._logger.states(fresh=not self._once)
         answering = {state.axis_id for state in states if state.in_contact}
-        shown = set()
         with Database(self._db_path) as db:
+            axes = {axis.id: axis for axis in db.axes.all()}
             for state in sorted(states, key=lambda each: not each.in_contact):
                 if state.in_contact or (state.axis_id and state.axis_id in answering):
                     self._heard_s[state.target] = time.monotonic()
                     raising.raise_silence(db, state, False, time.time())
                 elif time.monotonic() - self._heard_s[state.target] > self._silent_s:
                     raising.raise_silence(db, state, True, time.time())
-                if state.axis_id and state.axis_id not in shown:
-                    shown.add(state.axis_id)
-                    self._look_at(db, state, state.axis_id)
+                if axis := axes.pop(state.axis_id or 0, None):  # once, if two ports reach it
+                    self._look_at(db, state, axis)
 
-    def _look_at(self, db: Database, state: AxisState, axis_id: int) -> None:
-        if not (axes := [axis for axis in db.axes.all() if axis.id == axis_id]):
-            return  # it has been merged or removed meanwhile
-        outlook = self._outlooks.fresh(db, axes[0])
+    def _look_at(self, db: Database, state: AxisState, axis: AxisRecord) -> None:
+        outlook = self._outlooks.fresh(db, axis)
         if state.snapshot:
             status = state.snapshot.status
             if self._once or db.events.next_sequence(state.serial) > status.last_event:
                 raising.raise_concerns(db, state, outlook, time.time())
         if self._publisher:
-            self._publisher.show(axis_id, _status(state, outlook))
+            self._publisher.show(axis.id, _status(state, outlook))
 
 
 def _status(state: AxisState, outlook: Outlook) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def command(
         )
     with visit(db_path, axis_name) as here:
         selection = export.Selection(here.db, here.axis, *range_s(start, end))
-        with_days = bool(here.db.days.read(here.axis.id))
+        with_days = any(each.day.complete for each in here.db.days.read(here.axis.id))
         tables = tables or tuple(name for name in export.TABLES if with_days or name != "days")
         if ending == ".xlsx":
             from jackguard.host.records.workbook import write_workbook

@@ -5,7 +5,7 @@ from jackguard.host.link.client import Client
 from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.link.readings import Status
 from jackguard.host.monitor.boards import Locked
-from jackguard.shared import codes, signals
+from jackguard.shared import codes, params, signals
 
 _AT_THE_END = ("soft_limit", "arrived")
 
@@ -22,11 +22,9 @@ def _at_the_end(status: Status) -> str:
     return msg("The axis is at the end of its travel, at {0}.", _place(status))
 
 
-def _held(client: Client) -> str:
-    status = client.follow()
-    if status.outcome not in _AT_THE_END:
-        raise MoveEnded(status)
-    return _at_the_end(status)
+def _runs_end_to_end(client: Client, status: Status) -> bool:
+    """With one speed, or with no position sensor, the end is where a stroke ordinarily stops."""
+    return status.position_estimated or any(client.parameters()[params.CONTACTORS :][:1])
 
 
 def jog(client: Client, direction: int, speed_percent: int) -> str:
@@ -37,17 +35,24 @@ def jog(client: Client, direction: int, speed_percent: int) -> str:
         # With no position sensor, the limit switch is the ordinary end of a stroke.
         ahead = status.inputs & (signals.IN_UPPER if direction > 0 else signals.IN_LOWER)
         on_its_switch = refusal.result == "on_switch" and status.position_estimated and ahead
-        if not (on_its_switch or refusal.result == "beyond_limit"):
+        at_its_end = on_its_switch or refusal.result == "beyond_limit"
+        if not (at_its_end and _runs_end_to_end(client, status)):
             raise
         return _at_the_end(status)
-    return _held(client)
+    status = client.follow()
+    if not (status.outcome in _AT_THE_END and _runs_end_to_end(client, status)):
+        raise MoveEnded(status)
+    return _at_the_end(status)
 
 
 def recover(client: Client) -> str:
     if not client.status().access:
         raise Locked()
     client.start(codes.COMMAND_RECOVER)
-    return _held(client)
+    status = client.follow()
+    if status.outcome not in _AT_THE_END:
+        raise MoveEnded(status)
+    return _at_the_end(status)
 
 
 def move(client: Client, position_mm: float, speed_percent: int) -> str:

@@ -25,7 +25,7 @@ def work_log(db: Database, axis_id: int) -> list[tuple[float, float]]:
         return logged
     edges_s = np.maximum.accumulate([s for each in days for s in (each.start_s, each.end_s)])
     done_m = np.cumsum([m for each in days for m in (0, each.day.work_m)])
-    found = []
+    found: list[tuple[float, float]] = []
     for (from_s, from_m), (to_s, to_m) in zip([(-np.inf, 0.0), *logged], logged, strict=False):
         if to_s - from_s > 2 * DAY_S:
             inside = (edges_s > from_s) & (edges_s < to_s) & (np.arange(len(edges_s)) % 2 == 0)

@@ -7,6 +7,8 @@ import pytest
 from click.testing import CliRunner
 
 from jackguard.hil.benches.flash import MemoryFiles, PowerCut
+from jackguard.hil.benches.micropython.process import MicroPython, find_interpreter
+from jackguard.hil.benches.provision import with_record_words
 from jackguard.host.cli import cli
 from jackguard.host.commands._options import Link
 from jackguard.host.errors import Refused
@@ -166,3 +168,24 @@ def test_a_classic_esp32_goes_without_and_says_so(monkeypatch, db):
     monkeypatch.setattr(Link, "connect", lambda *_: bench.client())
     shown = json.loads(CliRunner().invoke(cli, ["status", "--port", "x", "--json"]).stdout)
     assert shown["protections"]["friction"]["state"] == "off"
+
+
+def test_what_other_firmware_has_counted_meanwhile_is_no_days_work(bench):
+    bench.power_off()
+    counted = {record.POWERED_S: 200 * days.DAY_S, record.STARTS: 9000}
+    bench.files.stored["record"] = with_record_words(bench.files.stored["record"], counted)
+    bench.power_on()
+    assert [day.starts for day in bench.client().history()] == [0]
+
+
+@pytest.mark.skipif(not find_interpreter(), reason="no MicroPython for this system")
+def test_micropython_keeps_the_same_days():
+    found = []
+    for processor in (None, MicroPython()):
+        with ready_bench(processor=processor) as bench:
+            client = bench.client()
+            client.set_clock(START.replace(hour=23, minute=58))
+            cycle(client, 60)
+            bench.run(150)
+            found.append(client.history())
+    assert found[0] == found[1] and found[0][0].starts == 2

@@ -67,6 +67,9 @@ def test_the_demo_shows_a_simulated_year_and_a_machine_at_work():
         assert year["end_s"] - year["start_s"] > 364 * 86_400
         wear_mm = float(axes[0]["gauges"][-1]["value"])
         assert wear_mm == pytest.approx(upkeep["measured"][-1][1], abs=0.03)
+        (jam,) = (e for e in demo.ask("axes/1/events?most=999&problems")["events"] if e["trace"])
+        torque = demo.ask(f"axes/1/traces/{jam['trace']}")["panels"][3]["curves"]["torque"]
+        assert "jam" in jam["text"] and max(filter(None, torque)) > 100
         assert b"Simulated." in _LOOPBACK.open(f"{demo.url}report/1").read()
 
 

@@ -6,11 +6,14 @@ It stores as many traces as it ever would, and a row of its history for each day
 """
 
 from jackguard.firmware import pack
+from jackguard.firmware.storage import files
 from jackguard.firmware.storage.store import Store
 from jackguard.hil.campaigns.power_cuts import boards
 from jackguard.hil.campaigns.power_cuts.disk import Disk
 from jackguard.hil.campaigns.power_cuts.witness import Witness
+from jackguard.hil.lockstep import Bench
 from jackguard.shared import codes, record, trace
+from jackguard.shared import days as days_layout
 
 RATED_ERASES = 100_000
 _DAYS = 20 * 365.25
@@ -36,6 +39,14 @@ def _keep_a_trace(store: Store) -> None:
     store.recorder.keep()
 
 
+def _fill_history(bench: Bench) -> None:
+    """After two years, its files have taken all their blocks."""
+    for number in range(
+        days_layout.CAPACITY // days_layout.PER_FILE if bench.controller.days else 0
+    ):
+        files.write_into(bench.files, f"days{number}", 0, bytearray(days_layout.FILE_BYTES))
+
+
 def run(disk: Disk, days: int, seed: int) -> dict[str, float]:
     """The `_20_years` figures are erases, scaled up from so many days.
 
@@ -55,6 +66,7 @@ def run(disk: Disk, days: int, seed: int) -> dict[str, float]:
         bench.run(began_s + (start + 1) * 3600 / _STARTS_PER_HOUR - bench.now_s)
     hour = list(diary.saves)
 
+    _fill_history(bench)
     chip = disk.chip
     chip.erases = [0] * len(chip.blocks)
     for _ in range(days):
