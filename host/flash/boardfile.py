@@ -295,7 +295,7 @@ def _model(data: Mapping[str, Any], source: str) -> Model | None:
             msg(
                 '{0}: model = "{1}": choose one of {2}',
                 source,
-                data["model"],
+                str(data["model"])[:80],
                 msg(", ").join(MODELS),
             )
         )

@@ -41,6 +41,7 @@ class Message(str):
         edit: str = "",
     ) -> "Message":
         named = named or {}
+        values = [str(each) if isinstance(each, BaseException) else each for each in values]
         if edit:
             english = _EDITS[edit](*map(_plain, values))
         else:
@@ -53,7 +54,7 @@ class Message(str):
         """An argument that is a message is translated in turn. Any other text is copied."""
 
         def inner(value: object) -> object:
-            if type(value).__format__ is object.__format__:  # an error, or another with __str__
+            if type(value).__format__ is object.__format__:  # its __str__ may give a message
                 value = str(value)
             return value.translated(lookup) if isinstance(value, Message) else value
 
@@ -89,6 +90,9 @@ class Message(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Message, (self.id, self.values, self.named, self.edit)
+
+    def __deepcopy__(self, memo: object) -> "Message":
+        return self
 
     def __str__(self) -> str:
         """So that `str(error)` is the message that the error was raised with."""

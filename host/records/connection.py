@@ -14,6 +14,11 @@ from jackguard.host.records import read_only, schema
 
 _BUSY_TIMEOUT_S = 30
 _QUIET_WAIT_S = 1.0
+# A view under the name of one of our tables could run without end. Other views do no harm.
+_STANDS_IN = (
+    "SELECT 1 FROM sqlite_master "
+    "WHERE type = 'view' AND instr(?, 'CREATE TABLE ' || lower(name) || ' ')"
+)
 
 
 class StorageError(JackguardError):
@@ -213,6 +218,8 @@ class Connection:
             "FROM pragma_application_id, pragma_user_version"
         )
         if owner != schema.APPLICATION_ID and (owner or version or tables):
+            raise self._not_ours()
+        if self.row(_STANDS_IN, " ".join(map(" ".join, schema.STEPS))):
             raise self._not_ours()
         if version > len(schema.STEPS):
             raise BadInput(

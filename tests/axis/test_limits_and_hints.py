@@ -1,15 +1,20 @@
 """Input past a limit is refused by name, and a hint never changes what a key means."""
 
 import io
+import json
+import sqlite3
 import zipfile
+from contextlib import closing
 
 import openpyxl
 import pytest
 from click.testing import CliRunner
 
 from jackguard.host.axis import parse_axis
+from jackguard.host.axis.edit import with_keys
 from jackguard.host.cli import cli
 from jackguard.host.errors import BadInput
+from jackguard.host.records.database import Database
 from jackguard.host.tomlfile import parse_toml
 from jackguard.host.wear.sheets.tables import read_tables
 from support.axis_files import EXAMPLES, axis_text, axis_with
@@ -61,6 +66,7 @@ def workbook(part, end, inserted):
 FAR_CELLS = b"".join(b'<row r="%d"><c r="XFD%d"/></row>' % (n, n) for n in range(2, 3000))
 SHEETS = {
     "wide": (lambda: b"Date" + b",Backlash" * 2000, "1,000 cells in a row"),
+    "empty": (lambda: b"Date" + b"\n" * 300_000, "200,000 lines"),
     "long": (lambda: b"Date," + b"a" * 40_000, "32,767 characters"),
     "cells": (lambda: workbook("sheet1", b"</row>", b"<c/>" * 800_000), "250,000 cells"),
     "far": (lambda: workbook("sheet1", b"</sheetData>", FAR_CELLS), "250,000 cells"),
@@ -74,6 +80,27 @@ def test_a_sheet_past_a_limit_is_refused(tmp_path, content, cause):
     (tmp_path / "sheet").write_bytes(content())
     with pytest.raises(BadInput, match=cause):
         list(read_tables(tmp_path / "sheet"))
+
+
+def test_a_database_whose_table_is_an_endless_view_is_refused(tmp_path):
+    path = tmp_path / "plant.db"
+    Database(path, create=True).close()
+    with closing(sqlite3.connect(path)) as sql:
+        sql.executescript("CREATE VIEW mine AS SELECT 1")
+        Database(path).close()
+        sql.executescript(
+            "ALTER TABLE axes RENAME TO x; CREATE VIEW axes AS WITH RECURSIVE r(n) AS "
+            "(SELECT 1 UNION ALL SELECT n FROM r) SELECT x.* FROM r, x"
+        )
+    with pytest.raises(BadInput, match="not a jackguard database"):
+        Database(path)
+
+
+def test_a_finding_that_quotes_an_error_is_given_as_json(tmp_path):
+    text = (EXAMPLES / "worm-gear.toml").read_text("utf-8")
+    (tmp_path / "cold.toml").write_text(with_keys(text, {"site.ambient_c": -40}), "utf-8")
+    result = CliRunner().invoke(cli, ["check", str(tmp_path / "cold.toml"), "--json"])
+    assert json.loads(result.stdout)["ok"] is False
 
 
 def complaint(**changes):

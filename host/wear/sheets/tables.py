@@ -19,6 +19,7 @@ from jackguard.host.text import decode
 MAX_BYTES = 2_000_000
 MAX_UNPACKED_BYTES = 20_000_000
 MAX_ROWS = 20_000
+MAX_LINES = 200_000
 MAX_COLUMNS = 100  # of a workbook; those beyond are not read
 MAX_CELLS = 250_000
 MAX_CELLS_IN_A_ROW = 1_000
@@ -71,6 +72,8 @@ def read_tables(path: Path, encoding: str | None = None) -> Iterator[Table]:
         )
     else:
         text = _decode(path, data, encoding)
+        if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+            raise _too_large(path, msg("{0:,} lines, empty ones included", MAX_LINES))
         for separator in "\t;,":
             yield _split(path, text, separator)
 
