@@ -32,6 +32,8 @@ nav:
       - manual/maintenance.md
       - manual/logging.md
       - manual/history.md
+      - manual/alarms.md
+      - manual/fleet.md
       - manual/backup.md
       - manual/glossary.md
   - Reference:

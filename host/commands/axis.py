@@ -17,7 +17,9 @@ def command() -> None:
 
 
 def _contents(db: Database, axis_id: int) -> str:
-    return msg(", ").join(msg("{0}: {1}", kind, n) for kind, n in db.axes.contents(axis_id).items())
+    return msg(", ").join(
+        msg("{0}: {1}", msg(kind), n) for kind, n in db.axes.contents(axis_id).items()
+    )
 
 
 @command.command("list")
@@ -26,7 +28,12 @@ def list_(db_path: Path) -> None:
     """Show each axis with its board, and what the record holds of it."""
     with Database(db_path) as db:
         lines = [
-            msg("{0}  (board: {1}, {2})", axis.label, axis.serial or "none", _contents(db, axis.id))
+            msg(
+                "{0}  (board: {1}, {2})",
+                axis.label,
+                axis.serial or msg("none"),
+                _contents(db, axis.id),
+            )
             for axis in db.axes.all()
         ]
     echo(msg("\n").join(lines) or msg("No axes."))

@@ -91,7 +91,7 @@ def command(
             identity.serial,
             flashed.board.settings.bus.unit,
             flashed.board.source,
-            status.state,
+            msg(status.state),
         )
     )
     _caution(flashed.board.cautions())

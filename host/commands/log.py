@@ -205,7 +205,13 @@ def _conclude(
                 "no fault or warning"
             )
             echo(
-                msg("{0}: logged in {1}; {2}, {3}", axis.label, db_path, status["state"], problems)
+                msg(
+                    "{0}: logged in {1}; {2}, {3}",
+                    axis.label,
+                    db_path,
+                    msg(status["state"]),
+                    problems,
+                )
             )
     if silent := [str(state.target) for state in states if state.seen_s is None]:
         raise NoAnswer(msg("not logged: {0}.", msg("; ").join(silent)))

@@ -77,7 +77,7 @@ def _use_text(counters: Mapping[str, int]) -> str:
     def bands(name: str, titles: tuple[str, ...]) -> str:
         hours = (counters[f"{name}_{n}"] / 3600 for n in range(len(titles)))
         return msg(", ").join(
-            msg("{0:.1f} h {1}", h, title) for h, title in zip(hours, titles, strict=True)
+            msg("{0:.1f} h {1}", h, msg(title)) for h, title in zip(hours, titles, strict=True)
         )
 
     return msg(

@@ -85,7 +85,7 @@ class Mover:
             self._job.engineer.show(
                 msg(
                     "{0}{1}, {2:+.1f} mm/s. Ctrl-C stops it.",
-                    status.state,
+                    msg(status.state),
                     where,
                     status.speed_mm_s,
                 )

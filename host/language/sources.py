@@ -26,7 +26,7 @@ _NAMES = """
     encoder lowest highest loaded unloaded accepted normally-open normally-closed limit warns stops
     rated drive backlash gap fault lost warning notice position speed torque forecast direction
     housing nut screw tube coupling shaft temperature interlock trapezoidal ball compression tension
-    extend retract both rpm years
+    extend retract both rpm years measurements services samples
 """
 _NAMES_WITH_SPACES = (
     "flank pressure",
@@ -35,6 +35,7 @@ _NAMES_WITH_SPACES = (
     "radial force",
     "axial force",
     "coupling torque",
+    "nut changes",
 )
 
 

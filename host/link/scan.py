@@ -42,7 +42,7 @@ class Found:
         return msg(
             "{0} ({1}; {2} {3}, firmware {4}): --port {5} --unit {6}{7}",
             self.name or msg("no name yet"),
-            self.state,
+            msg(self.state),
             self.board,
             self.serial,
             self.firmware,

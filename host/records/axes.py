@@ -95,7 +95,9 @@ class Axes:
             return matches[0]
         if not matches and create and name and name.strip():
             return self.get(self._create(name.strip()))
-        cause = msg("several axes fit") if matches else msg("there is no axis {0}", name or "yet")
+        cause = (
+            msg("several axes fit") if matches else msg("there is no axis {0}", name or msg("yet"))
+        )
         labels = msg(", ").join(axis.label for axis in matches or axes)
         remedy = msg("Give --axis one of: {0}.", labels) if labels else msg("Name one with --axis.")
         raise BadInput(msg("{0}: {1}. {2}", self._sql.path, cause, remedy))
@@ -197,7 +199,7 @@ class Axes:
                     "{0} must name exactly one other axis of {1}. It has: {2}.",
                     name,
                     self._sql.path,
-                    others or "none",
+                    others or msg("none"),
                 )
             )
         self.merge(old[0].id, into=new_id)

@@ -55,7 +55,10 @@ def list_entries(
     library = _library(files)
     if kind is None:
         counts = {each: len(library.items(each)) for each in library.kinds}
-        rows = [("kind", "entries"), *((each, str(count)) for each, count in counts.items())]
+        rows = [
+            (msg("kind"), msg("entries")),
+            *((each, str(count)) for each, count in counts.items()),
+        ]
         hint = msg("`jackguard catalogue list KIND` lists one kind; `show CODE` shows one entry.")
         echo(json.dumps(counts, indent=2) if as_json else msg("{0}\n\n{1}", table(rows), hint))
         return
