@@ -134,12 +134,8 @@ def _position(board: Board, pins: Pins, store: Store, p: array[int]) -> Position
 def _options(p: array[int], drive: Drive) -> Options:
     options = Options()
     kind = p[params.POSITION_KIND]
-    if not (kind or p[params.CONTACTORS]):
+    if kind != params.POSITION_NONE:
         options.tracking = TrackingGuard
-    elif kind != params.POSITION_NONE:
-        from jackguard.firmware.guards.following import FollowingGuard
-
-        options.tracking = FollowingGuard
     if p[params.INPUTS_USED] & signals.IN_CONTACTOR:
         from jackguard.firmware.guards.contactor import ContactorGuard
 
@@ -152,6 +148,10 @@ def _options(p: array[int], drive: Drive) -> Options:
         from jackguard.firmware.guards.coupling import CouplingGuard
 
         options.coupling = CouplingGuard
+    elif p[params.LOOSE_PERMILLE]:
+        from jackguard.firmware.guards.idling import IdlingGuard
+
+        options.coupling = IdlingGuard
     if p[params.SENSOR_RAW]:
         from jackguard.firmware.sensors.thermometer import Thermometer
 

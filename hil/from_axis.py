@@ -32,6 +32,7 @@ MOUNTING_W_PER_M2_K = 60  # through a bolted face into a frame that sheds the he
 SCREW_SHARE = 0.5  # of the screw along the stroke, which passes through the nut and shares its heat
 MOTOR_LOSS_SHARE = 0.25  # of its rated power
 MOTOR_TAU_S = 1200
+ARMING_S = 0.15  # of a measured start delay: the requests ahead of the run command
 WORM_PLAY_DEGREES = 1.0  # of the worm wheel
 
 
@@ -206,7 +207,7 @@ def _drive(axis: Axis) -> drives.Drive:
         rated_torque_nm=motor.rated_torque_nm,
         described=profile.model_dump(),
     )
-    drive.start_delay_s = (axis.measured.start_delay_ms or 0) / 1000
+    drive.start_delay_s = max((axis.measured.start_delay_ms or 0) / 1000 - ARMING_S, 0)
     drive.min_hz = axis.measured.min_hz or 0.0
     if line:
         drive.baud = settings.baud or line.baud

@@ -138,7 +138,7 @@ def _welded_contactor(board: _Board) -> Protection | None:
         )
     if board.wired(signals.IN_CONTACTOR):
         return Protection("measured", msg("by the auxiliary contacts, after each move"))
-    if board.sensor:
+    if board.sensor and (board.p[params.DELAY_MS] or not board.p[params.BRAKE_OPEN_MS]):
         return Protection("measured", msg("the {0} shows a motor that runs on", board.sensor))
     reason = msg("nothing shows it, although the line contactor still stops the motor")
     return Protection("off", reason, msg("Wire the auxiliary contacts (drive.auxiliary_contacts)"))
@@ -259,8 +259,16 @@ def _motion(board: _Board) -> Protection:
 def _coupling(board: _Board) -> Protection | None:
     if board.p[params.ROTATION_UM]:
         return Protection("measured", msg("by the rotation sensor on the last jack"))
+    if board.p[params.LOOSE_PERMILLE]:
+        return Protection(
+            "estimated", msg("by a torque below that of the jack alone, in a steady lift")
+        )
     if board.p[params.JACKS] == 1:
-        return None
+        reason = msg("there is no rotation sensor, and the motor's torque would not show it")
+        remedy = msg(
+            "Fit one on the jack's free shaft end, and set encoder.rotation_pulses_per_rev"
+        )
+        return Protection("off", reason, remedy)
     remedy = msg("With several jacks, fit one on the last, and set encoder.rotation_pulses_per_rev")
     return Protection("off", msg("there is no rotation sensor"), remedy)
 

@@ -1,6 +1,6 @@
 # The long, seeded campaigns behind docs/development/reliability.md. Each writes its figures to build/.
 CAMPAIGNS := single-faults power-cuts normal-cycles checked-axes long-life soak heat-range
-CAMPAIGNS += ordinary-life way-down double-faults
+CAMPAIGNS += ordinary-life way-down double-faults population
 .PHONY: campaign campaign-checked-machines docs-faults $(CAMPAIGNS:%=campaign-%)
 
 campaign-checked-machines: $(READY)

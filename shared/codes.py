@@ -178,7 +178,8 @@ RESULT_OVERLOADED = RESULTS.add(
     18,
     "overloaded",
     "the load is above what the jack may carry there",
-    "Lower or lighten the load.",
+    "Lighten the load. Then make one longer move, so that the load can be measured. If that is "
+    "refused too, move back a few millimetres first.",
 )
 RESULT_LOCKED = RESULTS.add(
     19, "locked", "this needs access", "Turn the service key on, or give the unlock code."

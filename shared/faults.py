@@ -9,7 +9,7 @@ LOWER_SWITCH = FAULTS.add(
     "lower_switch",
     "the lower limit switch tripped",
     "Check its wire, and that the switches are not swapped. If the axis is at the switch, check "
-    "the encoder. Reset, then move up.",
+    "the encoder or draw wire, and the motor's phase sequence. Reset, then move up.",
     value="distance from the switch's place",
     unit="µm",
 )
@@ -18,7 +18,7 @@ UPPER_SWITCH = FAULTS.add(
     "upper_switch",
     "the upper limit switch tripped",
     "Check its wire, and that the switches are not swapped. If the axis is at the switch, check "
-    "the encoder. Reset, then move down.",
+    "the encoder or draw wire, and the motor's phase sequence. Reset, then move down.",
     value="distance from the switch's place",
     unit="µm",
 )
@@ -33,25 +33,32 @@ LOWER_SWITCH_MISSING = FAULTS.add(
     3,
     "lower_switch_missing",
     "the lower switch did not trip where it should",
-    "Check the switch, its wire, its cam and the encoder. If the axis was moved without power, "
-    "reset and home with the service key on: it searches on at creep speed.",
+    "Check the switch, its wire and its cam. If the axis is not at the switch, check the encoder "
+    "or draw wire, and the coupling. If the axis was moved without power, reset and home with the"
+    " service key on: it searches on at creep speed.",
     value=NONE,
 )
 UPPER_SWITCH_MISSING = FAULTS.add(
     4,
     "upper_switch_missing",
     "the upper switch did not trip where it should",
-    "Check the switch, its wire, its cam and the encoder. If the axis was moved without power, "
-    "reset and run `jackguard home --upper` with the service key on.",
+    "Check the switch, its wire and its cam. If the axis is not at the switch, check the encoder "
+    "or draw wire, and the coupling. If the axis was moved without power, reset and run "
+    "`jackguard home --upper` with the service key on.",
     value=NONE,
 )
 SWITCH_STUCK = FAULTS.add(
     5,
     "switch_stuck",
     "a limit switch stayed active while the axis moved away from it",
-    "Check its wire and polarity, and that the switches are not swapped. Then reset. With no "
-    "A/B encoder, check that the motor runs, and which way; then leave the switch with the key: "
-    "`jackguard home --upper` or `jackguard recover`.",
+    "Look where the axis stands. If it has left the switch, check the switch, its wire and "
+    "polarity, and that the switches are not swapped. If it has run further on to it, check the "
+    "phase sequence and the brake, and look for a welded contactor. If the motor stays silent, "
+    "check the enable line, the emergency stop, and the drive and its control wires, or the "
+    "contactors, fuses and overload relay. If it hums, check that the brake opens, look for an "
+    "obstacle or too much load, and raise a V/f drive's torque boost. If it turns alone, check "
+    "the coupling. Then reset. With no A/B encoder, leave the switch with the key: `jackguard "
+    "home --upper` or `jackguard recover`.",
     value="the switch, 1 lower or 2 upper",
     unit="number",
 )
@@ -59,16 +66,18 @@ ENCODER_LOST = FAULTS.add(
     6,
     "encoder_lost",
     "the drive runs freely and the encoder does not count",
-    "Check the encoder, its coupling and both channels. If the motor did not turn, raise the "
-    "drive's torque boost or set it to vector control. Reset and home.",
+    "Check the encoder or draw wire, its coupling and its wires. If the motor did not turn, raise"
+    " the drive's torque boost or set it to vector control. Reset and home.",
     value=NONE,
 )
 WRONG_DIRECTION = FAULTS.add(
     7,
     "wrong_direction",
     "the encoder counts against the commanded direction",
-    "Check the motor's phases, the encoder's channels and that the drive obeys, or set "
-    "drive.invert or encoder.invert. Reset and home.",
+    "Check the motor's phases, the encoder's channels and that the drive obeys its control wires,"
+    " or set drive.invert or encoder.invert. With contactors, look for a welded one. With no A/B "
+    "encoder, check also the limit switch that tripped. If the load sank, raise the drive's "
+    "torque boost, and check the enable line. Reset and home.",
     value="travel",
     unit="µm",
 )
@@ -76,8 +85,10 @@ UNDERSPEED = FAULTS.add(
     8,
     "underspeed",
     "the encoder counts much less than the commanded speed should give",
-    "Check the drive's ramps and control wires, the brake, the load, the encoder's wires and "
-    "encoder.pulses_per_rev. Reset and home.",
+    "Check the enable line, and the drive's ramps, torque boost and control wires, or the "
+    "contactors and fuses. Check that the brake opens, and look for an obstacle or too much load."
+    " If the motor ran well, check the encoder or draw wire, and encoder.pulses_per_rev. Reset "
+    "and home.",
     value="measured speed",
     unit="µm/s",
 )
@@ -85,16 +96,19 @@ OVERSPEED = FAULTS.add(
     9,
     "overspeed",
     "the encoder counts much more than the commanded speed should give",
-    "Check encoder.pulses_per_rev, the drive's settings and its braking resistor. Reset and home.",
+    "Check the drive's settings, its control wires and its braking resistor. If the motor ran "
+    "well, check the encoder or draw wire, and encoder.pulses_per_rev. Reset and home.",
     value="measured speed",
     unit="µm/s",
 )
 NO_MOTION = FAULTS.add(
     10,
     "no_motion",
-    "the drive was told to run and the encoder does not count",
-    "Check the drive, its control wires and its torque boost, the brake, the encoder and the "
-    "load. Reset and home.",
+    "the motor was told to run, and the position sensor shows no motion",
+    "If the motor stays silent, check the enable line, the emergency stop, and the drive and its "
+    "control wires, or the contactors, fuses and overload relay. If it hums, check that the brake"
+    " opens, look for an obstacle or too much load, and raise a V/f drive's torque boost. If it "
+    "turns, check the encoder or draw wire, and the coupling. Reset and home.",
     value=NONE,
 )
 DRIVE_LOST = FAULTS.add(
@@ -108,7 +122,8 @@ DRIVE_FAULT = FAULTS.add(
     12,
     "drive_fault",
     "the drive reports a fault",
-    "Fix the cause that its code names, then reset.",
+    "Fix the cause that the drive's code names, or that tripped the overload relay. If neither "
+    "has tripped, check the wire of the fault contact. Then reset.",
     value="the drive's code",
     unit="number",
 )
@@ -117,7 +132,7 @@ DRIVE_STOPPED = FAULTS.add(
     "drive_stopped",
     "the drive did not start, or stopped by itself",
     "Check the enable line, the emergency stop, the final limits and the drive's command source. "
-    "Then reset.",
+    "With contactors, check their coils, control wires and auxiliary contacts. Then reset.",
     value=NONE,
 )
 ENABLE_STUCK = FAULTS.add(
@@ -131,8 +146,9 @@ JAM = FAULTS.add(
     15,
     "jam",
     "the motor is blocked, or needs far more torque than the load explains",
-    "Look for an obstacle, too much load, a seized jack or a brake that stays closed. If the load "
-    "did move, check the encoder. Then reset.",
+    "Look for an obstacle, too much load, a seized jack or a brake that stays closed. If there is"
+    " none, raise a V/f drive's torque boost. If the load did move, check the encoder or draw "
+    "wire. Then reset.",
     value="motor torque",
     unit="0.1 % of rated",
 )
@@ -140,7 +156,8 @@ OVERLOAD = FAULTS.add(
     16,
     "overload",
     "the load is above what the jack may carry at this extension",
-    "Reset, then lower or lighten the load.",
+    "Reset, then lower or lighten the load. If the load is right, look for an obstacle, and check"
+    " that the brake opens fully.",
     value="load per jack",
     unit="N",
 )
@@ -148,7 +165,7 @@ COUPLING_BROKEN = FAULTS.add(
     17,
     "coupling_broken",
     "the motor turns and the last jack does not",
-    "Support the load. Check the couplings and the rotation sensor, and level the jacks. Reset "
+    "Support the load. Check the couplings and any rotation sensor, and level the jacks. Reset "
     "and home.",
     value="travel without a pulse",
     unit="µm",
@@ -157,7 +174,8 @@ DRIFT = FAULTS.add(
     18,
     "drift",
     "the axis moved while it should stand",
-    "Support the load. Check the brake and the encoder. Reset and home.",
+    "Support the load. Check the brake, the coupling, and the encoder or draw wire. Reset and "
+    "home.",
     value="travel at rest",
     unit="µm",
 )
@@ -181,7 +199,9 @@ NUT_WORN = FAULTS.add(
     21,
     "nut_worn",
     "the nut has reached its wear limit, or the ball screw its rating life",
-    "Bring the load down in recovery mode. Record a measurement below the limit, or a nut change.",
+    "Bring the load down in recovery mode. Measure the nut, and record a measurement below the "
+    "limit, or a nut change. If the nut is sound, check the wear switch or gap sensor, and its "
+    "wire.",
     value="jack",
     unit="number",
 )
@@ -289,7 +309,8 @@ DRIVE_FREQUENCY = FAULTS.add(
     "drive_frequency",
     "the drive's output frequency does not match the commanded one",
     "Check the setpoint's scale in the profile and on the drive, drive.max_hz, and the drive's "
-    "minimum and maximum frequency, ramps and setpoint source. Then reset.",
+    "minimum and maximum frequency, ramps and setpoint source. A drive at its current limit is "
+    "slow too: check the brake, and look for too much load or an obstacle. Then reset.",
     value="output frequency as a share of the commanded one",
     unit="0.1 %",
 )
@@ -298,7 +319,9 @@ LOW_TORQUE = FAULTS.add(
     "low_torque",
     "the motor stalls at creep speed with too little torque",
     "Raise the drive's torque boost or set it to vector control, or raise motion.creep_hz. If "
-    "the motor did turn, check the encoder. Reset and home.",
+    "that does not help, check the motor's phases, and look for an obstacle, too much load or a "
+    "brake that stays closed. If the motor did turn, check the encoder or draw wire. Reset and "
+    "home.",
     value="motor torque",
     unit="0.1 % of rated",
 )
@@ -314,8 +337,12 @@ SWITCH_OVERDUE = FAULTS.add(
     38,
     "switch_overdue",
     "the axis did not reach its limit switch in time",
-    "Look where the axis stands. Check the switch and its cam, the motor's supply, the brake and "
-    "the load. Then reset.",
+    "Look where the axis stands. If it is at the switch, check the switch and its cam. If it ran "
+    "the other way, check the phase sequence, and look for a welded contactor. If the motor stays"
+    " silent, check the enable line, the emergency stop, and the drive and its control wires, or "
+    "the contactors, fuses and overload relay. If it hums, check that the brake opens, look for "
+    "an obstacle or too much load, and raise a V/f drive's torque boost. If it turns alone, check"
+    " the coupling. Then reset.",
     value="the switch, 1 lower or 2 upper",
     unit="number",
 )
@@ -465,4 +492,25 @@ WARN_FRICTION_HIGH = WARNINGS.add(
     "lifting takes at least 10 % more torque than it did at first",
     "Lubricate the screw, and log it with `jackguard service`. If the warning returns, check the "
     "alignment, and whether the load has grown.",
+)
+WARN_UP_INHIBITED = WARNINGS.add(
+    23,
+    "up_inhibited",
+    "moving up is inhibited, because the upper switch did not trip when it should have",
+    "To free it, actuate the upper switch by hand, or run `jackguard home --upper` with the "
+    "service key on.",
+)
+WARN_DOWN_INHIBITED = WARNINGS.add(
+    24,
+    "down_inhibited",
+    "moving down is inhibited, because the lower switch did not trip when it should have",
+    "To free it, actuate the lower switch by hand, or run `jackguard home` with the service "
+    "key on.",
+)
+WARN_LEAVING_INHIBITED = WARNINGS.add(
+    25,
+    "leaving_inhibited",
+    "moving off the active limit switch is inhibited, because the last try did not release it",
+    "Check the switch, and the motor's phase sequence. To free it, wind the axis off the switch "
+    "by hand, or run `jackguard config push`.",
 )

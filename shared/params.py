@@ -326,7 +326,13 @@ NOISE_UM = _add(157, "noise_um", "the most that the shaft rocks at rest", high=1
 LEAST_UM_S = _add(
     158, "least_um_s", "the drive may run so fast when it is told less", high=_SPEED, default=0
 )
-DELAY_MS = _add(159, "delay_ms", "the drive's start delay", high=3000, default=0)
+DELAY_MS = _add(
+    159,
+    "delay_ms",
+    "the drive's start delay; with contactors, the test for a weld",
+    high=3000,
+    default=0,
+)
 BREAKAWAY_MS = _add(
     160, "breakaway_ms", "the shaft may turn so much later than it should", high=5000, default=300
 )

@@ -129,9 +129,20 @@ COUNT_KEPT = 0x200000  # the reference is lost only because a limit switch disag
 LOWER_BROKEN = 0x400000  # the lower switch was active where the axis cannot have reached it
 TAPED = 0x800000  # the position was entered by hand, so homing does not expect it to be exact
 HAS_ANNEX = 0x1000000  # it has been written, so it must be there
+WRONG_WAY_UP = 0x2000000  # with BARRED_UP: the count shows that such moves go down
+WRONG_WAY_DOWN = 0x4000000
+UPPER_BROKEN = 0x8000000
 
 # What a restore brings besides the counters: what is known of the machine, not of the board.
-CARRIED_FLAGS = BARRED_UP | BARRED_DOWN | MISSED_LOWER | MISSED_UPPER | TEST_OWED
+CARRIED_FLAGS = (
+    BARRED_UP
+    | BARRED_DOWN
+    | WRONG_WAY_UP
+    | WRONG_WAY_DOWN
+    | MISSED_LOWER
+    | MISSED_UPPER
+    | TEST_OWED
+)
 # It is staged behind the longest configuration: VERSION, the main words and a Modbus CRC.
 RESTORE_BYTES = 2 + 4 * MAIN_WORDS + 2
 

@@ -16,6 +16,7 @@ from jackguard.firmware.guards import interlock, progress, verdict
 from jackguard.firmware.guards.base import Guard, Setup
 from jackguard.firmware.guards.fitted import Guards
 from jackguard.firmware.guards.move import Move, out_of_budget
+from jackguard.firmware.guards.observer import Observer
 from jackguard.firmware.guards.readings import Readings
 from jackguard.firmware.sensors import switches
 from jackguard.firmware.sensors.load import Load
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
 _TURNS = 5  # the guards share so many chores, so that none is long
 _RECENT_MS = 1500  # a supply that is failing may show as a fault so long before it shows as such
 _DRIVE_RESETS = (faults.DRIVE_LOST, faults.DRIVE_STOPPED, faults.DRIVE_LATE, faults.DRIVE_EXCEPTION)
-_AT_ITS_END = (codes.OUTCOME_ARRIVED, codes.OUTCOME_MISSED)
 _DRIVE_RESET_MS = 800  # for the drive to take its fault reset, or to show the fault again
 
 
@@ -76,11 +76,20 @@ class Axis:
         self.load = Load(pins.io, drive, p, self.words)
         self.service = Service(store, p)
         run = self.sequence = sequence(self)
+        self.observer = Observer(p, run, position, drive, self.load, options.slip)
         self.homing = Homing(run, pins, position, store, self.service, p)
         self._switches = switches.LimitSwitches(pins, p[params.SWITCH_TOLERANCE_UM])
         self._verdict = verdict.Verdict()
         readings = self._readings = Readings(
-            pins.io, pins, self._switches, position, self.load, drive, run, self.latch
+            pins.io,
+            pins,
+            self._switches,
+            position,
+            self.load,
+            drive,
+            run,
+            self.observer,
+            self.latch,
         )
         self.guards = Guards(Setup(readings, p, store.state, self._verdict), options)
         # A call costs time even if it does nothing.
@@ -150,21 +159,18 @@ class Axis:
     def start(self, source: int) -> int:
         """Start `self.move` if every guard admits it. Returns a codes.RESULT_*."""
         move = self.move
-        recovering = move.state == codes.STATE_RECOVERY
         active = self.pins.active
         if active & signals.IN_SUPPLY:
             move.refuse(codes.RESULT_SUPPLY_LOST)
         # No latched fault bars recovery. A cause that matters to it trips again.
-        elif self.latch.count and not recovering:
+        elif self.latch.count and not move.rescues:
             worn = self.latch.count == self.latch.has(faults.NUT_WORN)
             move.refuse(codes.RESULT_WORN if worn else codes.RESULT_TRIPPED)
         elif active & signals.IN_ESTOP:
             move.refuse(codes.RESULT_EMERGENCY_STOP)
         elif active & signals.IN_STOP or self.held:
             move.refuse(codes.RESULT_STOP_HELD)
-        elif self.words[record.FLAGS] & record.TEST_OWED and not (
-            recovering or move.state == codes.STATE_HOMING
-        ):
+        elif self.words[record.FLAGS] & record.TEST_OWED and not (move.rescues or move.references):
             move.refuse(codes.RESULT_UNHOMED)
         else:
             move.needed_ms = travel.move_ms(self.p, move.needed_um, move.speed_um_s)
@@ -177,13 +183,11 @@ class Axis:
             self._last_refusal = move.result
             self.journal.count_refusal()
             return move.result
-        if move.state != codes.STATE_HOMING and move.back_off():
-            return self.start(source)
 
         self._last_refusal = codes.RESULT_ACCEPTED
         self.holder = source
         self.pins.pressed &= ~signals.IN_STOP
-        if recovering:
+        if move.rescues:
             self.journal.note(codes.EVENT_RECOVERY, source)
         self.store.state.put(record.MOVING, True)
         self.mark(move.distance_um)
@@ -211,6 +215,7 @@ class Axis:
         self._on_since_ms = self.board.ticks_ms()
         self._switches.arm(self.move.direction, self.move.ignored)
         self.load.begin()
+        self.observer.begin()
         for guard in self.guards.all:
             guard.begin(self.move)
         self.act()
@@ -230,6 +235,7 @@ class Axis:
             self.act()
         run = self.sequence
         outcome = run.outcome
+        self.observer.end(run.was_cut)
         if not self._readings.stayed():
             self.words[record.STARTS] = fixed.add(self.words[record.STARTS], 1)
         if self.move.coast_from_um and run.was_cut and outcome == codes.OUTCOME_ARRIVED:
@@ -241,7 +247,7 @@ class Axis:
             or out_of_budget(outcome)
         ):
             self.journal.note_routine(codes.EVENT_HALTED, outcome)
-        missed = self.homing.leg_ended() if self.move.state == codes.STATE_HOMING else 0
+        missed = self.homing.leg_ended() if self.move.references else 0
         if missed:
             for guard in self.guards.all:
                 guard.switch_missed(missed)
@@ -251,8 +257,6 @@ class Axis:
 
     def halt(self, outcome: int) -> None:
         self.homing.cancel(outcome)
-        if self.move.onward_um and self.sequence.outcome in _AT_ITS_END:
-            self.sequence.outcome = outcome
         self.sequence.halt(outcome)
 
     def trip(self, fault: int, value: int = 0) -> None:
@@ -330,12 +334,6 @@ class Axis:
             return
         if self.homing.plan_next() and self._start_leg(self.holder) != codes.RESULT_ACCEPTED:
             run.outcome = codes.OUTCOME_REFUSED
-        move = self.move
-        if move.onward_um and run.outcome in _AT_ITS_END:
-            onward_um = move.onward_um + run.travelled_um - move.distance_um
-            move.ask(move.state, -move.direction, onward_um, move.speed_um_s)
-            if self.start(self.holder) != codes.RESULT_ACCEPTED:
-                run.outcome = codes.OUTCOME_REFUSED
         if run.phase == progress.IDLE:
             self.holder = codes.SOURCE_NONE
 
@@ -368,12 +366,10 @@ class Axis:
                 if said.given:
                     self.act()
             return
-        run.measure_speed(elapsed_ms)
-        if self._switches.leaving and self._switches.has_left(run.travelled_um):
-            self.homing.switch_left(self._switches.leaving_um)
-        if self.drive.samples != self.load.samples:
-            fast = run.speed_um_s >= self.p[params.TORQUE_FROM_UM_S]
-            self.load.read_drive(fast and self.load.opposes(self.move.direction) and run.steady())
+        self.observer.step(elapsed_ms)
+        if self._switches.leaving:
+            left = self._switches.has_left(run.travelled_um)
+            self.homing.leaves_switch(self._switches.leaving_um, left)
         self.pins.sample()
         for guard in self._watching:
             guard.watch(elapsed_ms)

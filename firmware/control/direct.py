@@ -1,40 +1,70 @@
 """A move of a motor on the mains: one speed, no ramps, and two contactors in series.
 
 A planned stop opens only one of the two. If a position sensor then shows that the motor runs on,
-that one has welded, and the other stops it.
+that one has welded, and the other stops it. A strong brake hides that. So at rest it opens once
+more, with the line contactor alone, and the motor must stand. If a stop has left no time for this
+proof, the next move in the other direction begins with it.
 """
 
 from __future__ import annotations
 
 from jackguard.firmware.control.sequence import Sequence
-from jackguard.firmware.guards.progress import SETTLING
+from jackguard.firmware.guards.progress import RELEASING, SETTLING, STOP
 from jackguard.shared import codes, faults, params, signals, travel
 
 _START_MS = 120  # from enable until the motor has its mains
 
 
 class DirectSequence(Sequence):
+    _proven = 0  # the contactors that are known to open, as signals.OUT_* bits
+
     def start(self) -> None:
         super().start()
         self._ran_on = self.inrush = self.calm = False
         move = self.move
         p = self._p
+        other = signals.OUT_REVERSE if move.direction > 0 else signals.OUT_FORWARD
+        self._proving = p[params.DELAY_MS] > 0 and not self._proven & other
+        self._proof_ms = self._proof_um = 0
         # It is not steady until it has run up.
         self._calm_ms = p[params.LAG_MS]
         self._settled_ms = 100 + 2 * travel.needed_ms(p[params.START_UM], p[params.TOP_UM_S])
         if move.allowed_by == codes.OUTCOME_STOPPED and move.allowed_ms - move.needed_ms < 5000:
             # The operator's eye cannot guard more than this at full speed.
             step_ms = travel.needed_ms(p[params.SAFETY_UM] >> 1, p[params.TOP_UM_S])
-            move.allow(
-                self._stopping_ms + _START_MS + p[params.BRAKE_OPEN_MS] + step_ms, move.allowed_by
+            start_ms = _START_MS + (
+                p[params.DELAY_MS] if self._proving else p[params.BRAKE_OPEN_MS]
             )
+            move.allow(self._stopping_ms + start_ms + step_ms, move.allowed_by)
         if move.seeks and move.state == codes.STATE_HOMING:
             # It must still run at the switch, which it left with the overrun of a full speed.
             move.distance_um += self._coast_um
             if not self._store.state.homed():
                 move.distance_um += 2 * p[params.OVERRUN_UM]
 
+    def _take_load(self, elapsed_ms: int) -> None:
+        if not self._proving:
+            opened = self._pins.outputs & signals.OUT_BRAKE
+            super()._take_load(elapsed_ms)
+            if opened and self.phase == RELEASING:
+                self.phase_ms = self._p[params.BRAKE_OPEN_MS]
+        else:
+            self._prove(elapsed_ms)
+
+    def _prove(self, elapsed_ms: int) -> None:
+        self._proof_ms += elapsed_ms
+        if abs(self.travelled_um - self._proof_um) > self._position.noise_um:
+            self._proving = False
+            self._owner.test_failed(faults.CONTACTOR_WELDED, 0)
+        elif self._proof_ms >= self._p[params.DELAY_MS]:
+            self._proving = False
+            self._proven = signals.OUT_FORWARD | signals.OUT_REVERSE
+
     def _command(self) -> None:
+        if self._proving:
+            self._pins.put(signals.OUT_BRAKE, signals.OUT_BRAKE)
+            return
+        self._proven &= signals.OUT_REVERSE if self.move.direction > 0 else signals.OUT_FORWARD
         super()._command()
         self.inrush = self.inrush or self._drive.terminals != 0
 
@@ -48,10 +78,17 @@ class DirectSequence(Sequence):
         self._pins.put(signals.MOTOR_OUTPUTS & ~signals.OUT_ENABLE, 0)
         self._drive.stop()
         self._enter(SETTLING)
+        self.stage = STOP
         self.speed_um_s = 0
 
     def _settle(self, elapsed_ms: int) -> None:
         p = self._p
+        if self._proving and self._pins.outputs & signals.OUT_BRAKE:
+            self.overrun_um = self._still_um  # what moves now is no fault of the brake
+            self._prove(elapsed_ms)
+            if not self._proving and self.outcome != codes.OUTCOME_FAULT:
+                super()._rest()
+            return
         if self.overrun_um > p[params.OVERRUN_UM] and not (self._ran_on or self.move.coast_from_um):
             tested = self._pins.outputs & signals.MOTOR_OUTPUTS
             self.tests_enable = False
@@ -71,4 +108,13 @@ class DirectSequence(Sequence):
         # If it overran a second time, it was the brake, which its guard has said.
         if self._ran_on and not self._store.latch.count:
             self._owner.test_failed(faults.CONTACTOR_WELDED, 0)
-        super()._rest()
+        pins = self._pins
+        calm = pins.outputs & signals.OUT_ENABLE and not pins.active & signals.IN_STOP
+        if calm and self._p[params.DELAY_MS]:
+            self._proving = True
+            self._proof_ms = 0
+            self._proof_um = self.travelled_um
+            self._still_um = self.overrun_um
+            pins.put(signals.OUT_BRAKE, signals.OUT_BRAKE)
+        else:
+            super()._rest()

@@ -98,7 +98,7 @@ class Homing:
         for side in (1,) if self._state.has(record.LOWER_BROKEN) else (-1, 1):
             beyond_um = side * (position_um - self._place_um(side))
             if self._pins.active & switches.ahead(side):
-                beyond_um = -beyond_um
+                beyond_um = -beyond_um - self._p[params.HYSTERESIS_UM]
             if beyond_um > self._p[params.SWITCH_TOLERANCE_UM]:
                 return False
         self._position.shift(position_um - self._words[record.POSITION_UM])
@@ -148,7 +148,7 @@ class Homing:
             clear_um = p[params.STROKE_UM] if self._pins.active & switch else tolerance_um >> 1
             move.ask(state, -side, clear_um, creep_um_s)
         elif leg == _REFERENCE and not self._state.homed():
-            move.ask(state, side, 2 * tolerance_um, creep_um_s)
+            move.ask(state, side, 2 * tolerance_um + p[params.HYSTERESIS_UM], creep_um_s)
         elif leg == _REFERENCE or (leg == _VERIFY and self._option == codes.HOME_CHECK):
             direction = side if leg == _REFERENCE else 1
             away_um = direction * (self._place_um(direction) - position_um)
@@ -167,6 +167,7 @@ class Homing:
             move.seeks = signals.IN_UPPER
         elif leg == _SEARCH or leg == _REFERENCE:
             move.seeks = switch
+        move.clears = not move.seeks
         slow = travel.covered_um(creep_um_s, _SLOW_MS) < tolerance_um
         if slow and leg != _SEARCH:  # or it would use up the motor's time below 25 Hz
             move.speed_um_s = max(move.speed_um_s, p[params.HOMING_UM_S])
@@ -191,11 +192,13 @@ class Homing:
             self._state.set_homed(False, True)
             self._state.put(record.TAPED, False)
 
-    def switch_left(self, travelled_um: int) -> None:
-        """The switch that the move began on let go after this travel."""
-        if self._leg == _CLEAR:
-            clear_um = self._p[params.SWITCH_TOLERANCE_UM] >> 1
-            self._move.distance_um = travelled_um + clear_um
+    def leaves_switch(self, active_um: int, left: bool) -> None:
+        """The switch that the move began on was last active at this travel."""
+        clear_um = self._p[params.SWITCH_TOLERANCE_UM] >> 1
+        if self._leg == _CLEAR and left:
+            self._move.distance_um = active_um + clear_um
+        elif self._leg == _PARK and active_um == self._run.travelled_um:
+            self._run.run_on(clear_um)  # a switch that lets go late must not stay active
 
     def switch_met(self, position_um: int) -> bool:
         """False if the switch is not where it should be."""

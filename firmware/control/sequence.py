@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Protocol
 
-from jackguard.firmware.guards.drive import frequency_off
+from jackguard.firmware.guards import progress
 from jackguard.firmware.guards.progress import (
     ARMING,
     BRAKING,
@@ -17,17 +17,17 @@ from jackguard.firmware.guards.progress import (
     RELEASING,
     RUNNING,
     SETTLING,
-    SPEED_WINDOW_MS,
     STARTING,
     STORING,
     Progress,
 )
-from jackguard.shared import codes, faults, fixed, params, record, signals, travel
+from jackguard.shared import codes, faults, params, record, signals, travel
 
 if TYPE_CHECKING:
     from array import array
 
     from jackguard.firmware.guards.move import Move
+    from jackguard.firmware.guards.observer import Observer
     from jackguard.firmware.hal import Board, Drive
     from jackguard.firmware.sensors.load import Load
     from jackguard.firmware.sensors.pins import Pins
@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 
         board: Board
         load: Load
+        observer: Observer
         pins: Pins
         drive: Drive
         position: PositionSource
@@ -55,14 +56,13 @@ _TERMINALS = signals.OUT_FORWARD | signals.OUT_REVERSE
 _RESERVE_MS = 50  # for late ticks
 _ENABLE_TEST_MS = 400  # the run command stays so long after enable has dropped, in a test
 _BRAKE_TEST_MS = 400  # the motor pulls so much longer against the closed brake, in a test
-_LONGEST_WEIGHING_MS = 400
 _INCH_UM = 100
 _LONGEST_SETTLING_MS = 60_000
 
 
 class Sequence(Progress):
     def __init__(self, owner: Owner) -> None:
-        super().__init__(owner.move)
+        super().__init__(owner.move, owner.p[params.CHZ_Q15])
         self._owner = owner
         self._pins = owner.pins
         self._drive = owner.drive
@@ -88,8 +88,6 @@ class Sequence(Progress):
         self.tests_brake = False
         self.was_cut = False
         self._on_ms = 0
-        self._window_ms = 0
-        self._window_um = 0
         self._pulled_ms = 0
         self._halfway_um = 0
         self._calm_ms = self._settled_ms
@@ -111,23 +109,17 @@ class Sequence(Progress):
         self.outcome = codes.OUTCOME_NONE
         self.overrun_um = 0
         self.phase = ARMING
+        self.stage = progress.START
+        self.level_ms = 0
 
     def _enter(self, phase: int) -> None:
         self.phase = phase
         self.phase_ms = 0
 
-    def frequency_chz(self) -> int:
-        return fixed.scale(self.speed_um_s, self._p[params.CHZ_Q15])
-
-    def measure_speed(self, elapsed_ms: int) -> None:
-        window_ms = self._window_ms + elapsed_ms
-        self.measured_now = window_ms >= SPEED_WINDOW_MS
-        if self.measured_now:
-            moved_um = max(-500_000, min(self.travelled_um - self._window_um, 500_000))
-            self.measured_um_s = moved_um * 1000 // window_ms
-            self._window_um = self.travelled_um
-            window_ms = 0
-        self._window_ms = window_ms
+    def run_on(self, more_um: int) -> None:
+        """Do not begin to stop within this distance."""
+        least_um = self.travelled_um + more_um + self._coast_um
+        self.move.distance_um = max(self.move.distance_um, least_um)
 
     def extend(self, more_um: int, left_ms: int) -> bool:
         """Move the end on or back, if there is on-time to reach it and room to slow down."""
@@ -154,14 +146,14 @@ class Sequence(Progress):
             self._let_go()
 
     def inch(self, tapped: bool) -> bool:
-        """A jog that is tapped, and let go before its brake has opened, makes one small step.
+        """A jog that is tapped, and let go before the shaft has turned, makes one small step.
 
         Returns whether this move is such a step.
         """
         move = self.move
-        early = self.phase <= RELEASING and not self.outcome
+        early = self.stage <= progress.BREAKAWAY and not self.outcome
         if tapped and early and move.state == codes.STATE_JOGGING:
-            move.shorten(max(_INCH_UM, 4 * self._position.count_um, move.least_um))
+            move.shorten(max(_INCH_UM, 2 * self._position.noise_um))
             move.ending = codes.OUTCOME_STOPPED
         return move.ending == codes.OUTCOME_STOPPED
 
@@ -236,29 +228,22 @@ class Sequence(Progress):
             self._brake()
         elif self.phase == STARTING:
             self._take_load(elapsed_ms)
-        elif (
-            self.outcome
-            and self.speed_um_s == self._creep_um_s
-            and self._at_creep()
-            and not self._weighing()
-        ):
+        elif self.outcome and self.speed_um_s == self._creep_um_s and self._at_creep():
             self._brake()
         elif self.phase == RELEASING:
             if self.phase_ms >= p[params.BRAKE_OPEN_MS]:
                 self._enter(RUNNING)
+                self.stage = progress.BREAKAWAY
+        elif self.stage == progress.BREAKAWAY and self._waits_to_turn():
+            pass
         elif self.phase == RUNNING:
             self._ramp(elapsed_ms, left_um - self._creep_um)
         if self.phase < BRAKING:
             self._command()
 
-    def _weighing(self) -> bool:
-        """A move that is let go finishes its least travel. The stop button does not wait."""
-        return (
-            self.travelled_um < self.move.least_um > 0
-            and self.outcome == codes.OUTCOME_STOPPED
-            and self.phase_ms < _LONGEST_WEIGHING_MS
-            and not (self._pins.active | self._pins.pressed) & signals.IN_STOP
-        )
+    def _waits_to_turn(self) -> bool:
+        """The speed must not rise against a brake that is late, nor ahead of a drive that is."""
+        return self._owner.observer.held() and self.phase_ms < self._p[params.BREAKAWAY_MS]
 
     def _take_load(self, elapsed_ms: int) -> None:
         p = self._p
@@ -278,7 +263,7 @@ class Sequence(Progress):
     def _holds_load(self) -> bool:
         """Whether the brake may open: the drive runs as commanded, and current flows."""
         drive = self._drive
-        off = frequency_off(self._p, self.speed_um_s, drive.frequency_chz, 5) if drive.link else 0
+        off = self._owner.observer.drive_ahead(5) if drive.link else 0
         if off > 0 or (off and not self._at_torque_limit()):
             return False
         return drive.running and not 0 <= drive.current_ca < self._holding_ca
@@ -293,7 +278,7 @@ class Sequence(Progress):
 
     def _judge_brake(self) -> None:
         """The motor has pulled against the closed brake. A brake's hub has some play."""
-        play_um = self._p[params.BRAKE_TEST_UM_S] // 20 + 2 * self._position.count_um
+        play_um = self._p[params.BRAKE_TEST_UM_S] // 20 + self._position.noise_um
         if self.travelled_um > play_um:
             self._owner.test_failed(faults.BRAKE_SLIP, self.travelled_um)
 
@@ -323,10 +308,16 @@ class Sequence(Progress):
             rise_um_s = travel.covered_um(p[params.RAMP_UM_S2], elapsed_ms)
             speed_um_s = min(speed_um_s + rise_um_s + 1, self.move.speed_um_s)
         if speed_um_s != self.speed_um_s:
+            self.stage = (
+                progress.ACCELERATE if speed_um_s > self.speed_um_s else progress.DECELERATE
+            )
             self.speed_um_s = speed_um_s
-            self._calm_ms = 0
-        elif self._calm_ms < self._settled_ms:
+            self._calm_ms = self.level_ms = 0
+        elif self.level_ms < self._settled_ms:
             self._calm_ms += elapsed_ms
+            self.level_ms += elapsed_ms
+            if self.level_ms >= p[params.LAG_MS] or self.stage == progress.BREAKAWAY:
+                self.stage = progress.CRUISE if speed_um_s > self._creep_um_s else progress.CREEP
         self.calm = self._calm_ms >= self._settled_ms
 
     def _brake(self) -> None:
@@ -334,11 +325,13 @@ class Sequence(Progress):
             return
         self._pins.put(signals.OUT_BRAKE, 0)
         self._enter(BRAKING)
+        self.stage = progress.STOP
         if not self._p[params.BRAKE_CLOSE_MS]:
             self._let_go()
 
     def _let_go(self) -> None:
         self._enter(SETTLING)
+        self.stage = progress.STOP
         self.speed_um_s = 0
         self._still_um = self.overrun_um
         # A move that was stopped is no time for a test.
@@ -354,7 +347,7 @@ class Sequence(Progress):
 
     def _settle(self, elapsed_ms: int) -> None:
         self._still_ms += elapsed_ms
-        if abs(self.overrun_um - self._still_um) > 2 * self._position.count_um:  # or it vibrates
+        if abs(self.overrun_um - self._still_um) > self._position.noise_um:
             self._still_um = self.overrun_um
             self._still_ms = 0
         if self.tests_enable:
@@ -395,4 +388,3 @@ class Sequence(Progress):
         self._owner.board.watchdog(params.WATCHDOG_RESTING_MS)
         self._enter(STORING)
         self._owner.rested()
-        self.measured_um_s = 0

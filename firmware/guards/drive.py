@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from jackguard.firmware.guards import progress
+from jackguard.firmware.guards import diagnosis, progress
 from jackguard.firmware.guards.base import Guard
 from jackguard.firmware.sensors import switches
 from jackguard.firmware.sensors.debounce import Persistence
-from jackguard.shared import codes, faults, fixed, params
+from jackguard.shared import codes, faults, params
 
 if TYPE_CHECKING:
-    from array import array
-
     from jackguard.firmware.guards.base import Setup
     from jackguard.firmware.guards.move import Move
 
@@ -25,23 +23,12 @@ _OFF_MS = 400  # longer than the readings take to come back after a dropout
 _POOR_MS = 240_000
 
 
-def frequency_off(p: array[int], speed_um_s: int, drive_chz: int, share: int) -> int:
-    """-1 if the drive is more than 1/`share` below the commanded frequency, 1 if above, else 0.
-
-    A drive may add the motor's slip.
-    """
-    chz = fixed.scale(speed_um_s, p[params.CHZ_Q15])
-    room_chz = chz // share + 10
-    if drive_chz < chz - room_chz:
-        return -1
-    return int(drive_chz > chz + room_chz + fixed.scale(p[params.SLIP_UM_S], p[params.CHZ_Q15]))
-
-
 class DriveGuard(Guard):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._drive = self.readings.drive
         self._was_sound = self.readings.drive.has_feedback
+        self._start_ms = _START_MS + 2 * self.p[params.DELAY_MS]
         self._silent = Persistence(_SILENT_MS)
         self._off = Persistence(_OFF_MS)
         self._trouble = self._poor_ms = 0
@@ -53,7 +40,6 @@ class DriveGuard(Guard):
             move.refuse(codes.RESULT_DRIVE_NOT_READY)
 
     def begin(self, move: Move) -> None:
-        self._fastest_um_s = self._sample = 0
         self._racing = False
 
     def watch(self, elapsed_ms: int) -> None:
@@ -67,26 +53,22 @@ class DriveGuard(Guard):
             self.verdict.trip(faults.DRIVE_STOPPED)
         elif run.phase < progress.RUNNING:
             # A wrong scale must show before the brake has opened.
-            off = drive.driving and frequency_off(self.p, run.speed_um_s, drive.frequency_chz, 5)
-            overdue = run.phase == progress.STARTING and run.phase_ms > _START_MS
+            off = drive.driving and self.readings.observer.drive_ahead(5)
+            overdue = run.phase == progress.STARTING and run.phase_ms > self._start_ms
             if off > 0 or (off and overdue):
                 self._mismatch()
             elif overdue:
                 self.verdict.trip(faults.DRIVE_STOPPED)
-        elif drive.link:
+        elif drive.link and self.readings.observer.span_ms:
             # No lag explains a frequency that was never commanded. A coarse sensor shows it late.
-            if run.speed_um_s > self._fastest_um_s:
-                self._fastest_um_s = run.speed_um_s
-            if drive.samples != self._sample:
-                self._sample = drive.samples
-                raced = self._racing
-                self._racing = frequency_off(self.p, self._fastest_um_s, drive.frequency_chz, 2) > 0
-                if raced and self._racing:
-                    self._mismatch()
+            raced = self._racing
+            self._racing = self.readings.observer.drive_ahead(2) > 0
+            if raced and self._racing:
+                self._mismatch()
 
     def _mismatch(self) -> None:
-        chz = fixed.scale(self.readings.run.speed_um_s, self.p[params.CHZ_Q15])
-        self.verdict.trip(faults.DRIVE_FREQUENCY, self._drive.frequency_chz * 1000 // max(chz, 1))
+        fault = faults.DRIVE_FREQUENCY
+        self.verdict.trip(fault, diagnosis.value(self.readings, fault))
 
     def _lose(self) -> None:
         link = self._drive.link
@@ -128,7 +110,7 @@ class DriveGuard(Guard):
         if link.late and link.late_ms > _LATE_MS:
             self.verdict.trip(faults.DRIVE_LATE, link.late_ms)
         steady = run.phase == progress.RUNNING and run.calm and not drive.misses
-        off = steady and frequency_off(self.p, run.speed_um_s, drive.frequency_chz, 8) != 0
+        off = steady and self.readings.observer.drive_ahead(8) != 0
         if self._off.lasts(off and link.trouble == self._trouble, elapsed_ms):
             self._mismatch()
         if self._poor_ms or link.trouble != self._trouble:

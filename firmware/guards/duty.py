@@ -91,7 +91,7 @@ class DutyGuard(Guard):
         )
 
     def admit(self, move: Move) -> None:
-        if move.state != codes.STATE_RECOVERY:
+        if not move.rescues:
             self.defer(move)
             move.allow(self.jack.room_ms(self.budget_ms()), codes.OUTCOME_DUTY)
             move.allow(self.gear.room_ms(self.p[params.GEAR_DUTY_MS]), codes.OUTCOME_DUTY)

@@ -51,7 +51,7 @@ class Guards:
             DriveGuard(setup),
             made(options.modules),
             made(options.wire),
-            LoadGuard(setup, options.slip),
+            LoadGuard(setup),
             made(options.tracking),
             made(options.coupling),
             StandstillGuard(setup),

@@ -54,11 +54,14 @@ class HeatGuard(Guard):
             if node.temperature_mc() >= node.stop_mc:
                 self._overheat(node)
         if self.sensor is not None:
-            self.sensor.work(distance_um, share, direction)
+            load = self.readings.load
+            by_cell = load.measured and load.source == params.LOAD_CELL
+            proven = load.share if by_cell else self.readings.observer.proven_share
+            self.sensor.work(distance_um, share, proven, direction)
 
     def _overheat(self, node: heat.Node) -> None:
         self.state.put(record.OVERHEATED, True)
-        if self.readings.run.move.state != codes.STATE_RECOVERY or self._creep_harms(node):
+        if not self.readings.run.move.rescues or self._creep_harms(node):
             self.verdict.halt(codes.OUTCOME_TEMPERATURE)
 
     def _creep_harms(self, node: heat.Node) -> bool:
@@ -71,7 +74,7 @@ class HeatGuard(Guard):
         return sensors.BROKEN < self.sensor_mc < self.p[params.COLD_MC]
 
     def admit(self, move: Move) -> None:
-        if move.state == codes.STATE_RECOVERY:
+        if move.rescues:
             for node in self._nodes:
                 if self._creep_harms(node):
                     move.defer(codes.RESULT_TEMPERATURE, node.wait_ms(node.stop_mc))

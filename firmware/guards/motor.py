@@ -35,12 +35,11 @@ class MotorGuard(Guard):
 
     def admit(self, move: Move) -> None:
         hot = self.readings.contacts.active & signals.IN_PTC
-        recovering = move.state == codes.STATE_RECOVERY
-        if hot and not recovering:
+        if hot and not move.rescues:
             self.verdict.trip_gently(faults.MOTOR_HOT)
             move.refuse(codes.RESULT_TRIPPED)
         # Recovery runs without this limit, unless the motor may be too hot already.
-        if move.speed_um_s >= self.p[params.LOW_SPEED_UM_S] or (recovering and not hot):
+        if move.speed_um_s >= self.p[params.LOW_SPEED_UM_S] or (move.rescues and not hot):
             return
         room_ms = self._longest_ms - self.words[record.LOW_SPEED_MS]
         wait_ms = duty.SLOW_RECOVERY * (move.needed_ms - room_ms)

@@ -22,13 +22,19 @@ class Move:
         self.needed_ms = 0
         self.creep_um = 0  # so much more than usual of its end is at creep speed
         self.first_creep_um = 0  # and so much of its start
-        self.least_um = 0  # it must run so far, to have its load weighed
-        self.onward_um = 0  # it only backs off: a move of this length the other way follows
         self.ending = codes.OUTCOME_ARRIVED  # its outcome if it runs its whole distance
+        self.coast_from_um = 0  # in a coast test, the travel at which the outputs drop
+
+        # Its policy. The guards go by this, and not by the mode that asked for it.
+        self.rescues = state == codes.STATE_RECOVERY  # only what would do harm bars it
+        self.references = (
+            state == codes.STATE_HOMING
+        )  # it tests the position, and does not trust it
+        self.clears = False  # it begins on a switch, and ends near it
+        self.blind = False  # it does not trust the position sensor
         self.seeks = 0  # the switch that it looks for
         self.keyed = False  # with access, it may search for a switch that failed to trip
         self.ignored = 0  # the limit switches that do not cut it
-        self.coast_from_um = 0  # in a coast test, the travel at which the outputs drop
 
         self.result = codes.RESULT_ACCEPTED
         self.wait_ms = 0
@@ -39,25 +45,18 @@ class Move:
         """Let it run as far as the budgets allow."""
         self.needed_um = min(self.distance_um, travel.covered_um(self.speed_um_s, _JOG_MS))
 
-    def creep_first(self, distance_um: int, longest_ms: int, least_um: int) -> None:
+    def creep_first(self, distance_um: int, longest_ms: int) -> None:
         self.first_creep_um = distance_um
-        self.least_um = least_um
         self.needed_ms += longest_ms
-
-    def back_off(self) -> bool:
-        """A target that is too near for the load to be weighed is approached from further back."""
-        distance_um = self.distance_um
-        if self.ending != codes.OUTCOME_ARRIVED or distance_um >= self.least_um:
-            return False
-        self.ask(self.state, -self.direction, self.first_creep_um, self.speed_um_s)
-        self.onward_um = distance_um + self.distance_um
-        return True
 
     def shorten(self, distance_um: int) -> None:
         self.distance_um = min(self.distance_um, distance_um)
 
     def ignore(self, switches: int) -> None:
         self.ignored |= switches
+
+    def distrust_sensor(self) -> None:
+        self.blind = True
 
     def step_by_eye(self, run_ms: int) -> None:
         """Only the operator guards it, so it ends by itself and must be asked for again."""

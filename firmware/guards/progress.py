@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from jackguard.shared import codes
+from jackguard.shared import codes, fixed
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.move import Move
@@ -18,13 +18,21 @@ BRAKING = 5  # the brake is closing; the motor still holds the load
 SETTLING = 6  # enable is off; until standstill
 STORING = 7  # until the position is in flash
 
-SPEED_WINDOW_MS = 100  # speed is measured over this
+# The part of the speed profile that a move is in.
+START = 0  # the brake is closed, or opening
+BREAKAWAY = 1  # at creep speed, until the shaft turns
+ACCELERATE = 2
+CRUISE = 3
+DECELERATE = 4
+CREEP = 5
+STOP = 6
 
 
 class Progress:
     inrush = False  # a contactor has closed in this move
 
-    def __init__(self, move: Move) -> None:
+    def __init__(self, move: Move, chz_q15: int) -> None:
+        self._chz_q15 = chz_q15
         self.move = move
         self.phase = IDLE
         self.phase_ms = 0
@@ -33,8 +41,11 @@ class Progress:
         self.overrun_um = 0  # travel since the brake or enable line dropped
         self.speed_um_s = 0  # commanded
         self.calm = True  # the motor has had time to reach that speed
-        self.measured_um_s = 0  # in the move's direction
-        self.measured_now = False  # a window ended in this tick
+        self.stage = STOP
+        self.level_ms = 0  # since the command last changed
+
+    def frequency_chz(self) -> int:
+        return fixed.scale(self.speed_um_s, self._chz_q15)
 
     def under_way(self) -> bool:
         return STARTING <= self.phase <= SETTLING

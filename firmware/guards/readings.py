@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 from jackguard.shared import codes
 
 if TYPE_CHECKING:
+    from jackguard.firmware.guards.observer import Observer
     from jackguard.firmware.guards.progress import Progress
     from jackguard.firmware.hal import DriveStatus
     from jackguard.firmware.sensors.load import Load
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
         leaving: int
 
     class Motion(Protocol):
-        count_um: int
+        noise_um: int
         step_um: int
         failed_ms: int
 
@@ -43,6 +44,7 @@ class Readings:
         load: Load,
         drive: DriveStatus,
         run: Progress,
+        observer: Observer,
         latched: Faults,
     ) -> None:
         self.board = board
@@ -52,14 +54,14 @@ class Readings:
         self.load = load
         self.drive = drive
         self.run = run
+        self.observer = observer
         self.latched = latched
 
     def stayed(self) -> bool:
         """The move was stopped before the motor had turned: it was no start."""
         run = self.run
-        stood = abs(run.travelled_um) <= 2 * self.position.count_um
+        stood = abs(run.travelled_um) <= self.position.noise_um
         return stood and run.outcome == codes.OUTCOME_STOPPED and not run.inrush
 
     def went_backward(self) -> bool:
-        # One dead encoder channel still counts one to and fro.
-        return self.run.travelled_um < -2 * self.position.count_um
+        return self.run.travelled_um < -self.position.noise_um

@@ -45,7 +45,7 @@ class WearGuard(Guard):
         self.state.put(record.WEAR_MEASURED, False)
 
     def admit(self, move: Move) -> None:
-        if move.state == codes.STATE_RECOVERY:
+        if move.rescues:
             return
         if self.readings.contacts.active & _SWITCHES:
             move.refuse(codes.RESULT_WORN)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware.guards.base import Guard
 from jackguard.firmware.sensors.debounce import Persistence
-from jackguard.shared import codes, faults, signals
+from jackguard.shared import faults, signals
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Setup
@@ -28,7 +28,7 @@ class WireGuard(Guard):
         lasts = self._lasting.lasts(failed, elapsed_ms)
         if not readings.run.phase:
             failed = lasts
-        elif readings.run.move.state == codes.STATE_RECOVERY and lasts:
+        elif readings.run.move.rescues and lasts:
             return  # it lowers by time, as far as the switch
         if failed:
             self.verdict.trip(faults.POSITION_SENSOR)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware import pack
 from jackguard.firmware.interface.control_word import ControlWord
+from jackguard.firmware.interface.target import Target
 from jackguard.firmware.storage import clock
 from jackguard.shared import codes, config, eventlog, record, registers
 
@@ -30,6 +31,7 @@ _COUNT_MASK = 0x3FF
 _COUNT_STRIDE = 632  # when the boot's bits come round, the count starts far from where it did
 _COUNTERS_END = registers.COUNTERS + 2 * record.PUBLIC
 _STOP = 1 << registers.BIT_STOP
+_GO = 1 << registers.BIT_GO
 _STARTS = (2 << registers.BIT_HOME) - 1  # the jogs, go and home
 
 
@@ -62,6 +64,7 @@ class Session:
         self._written_us = -1  # when the control word's registers were last written
         self._low = 0  # its bits that were low then
         self.rose = 0  # those that have risen, and the stop bit after any stop
+        self._target = Target(self.control)
         self.target_um = 0
         self.by_word = False  # it started this port's last move
 
@@ -195,20 +198,31 @@ class Session:
                 if self.rose & _STARTS:
                     self.report(codes.RESULT_STOP_HELD, 0)
                 self._device.stop()
-        # A master that writes one register at a time has half a target after the high word.
-        if address <= registers.CONTROL_WORD or address <= registers.TARGET_UM + 1 < end:
-            at = 2 * registers.TARGET_UM
-            target_um = pack.get32(control, at) if pack.fits31(control, at) else -1
-            if target_um != self.target_um:
-                self.target_um = target_um
-                self._status.aim(target_um)
+        target = self._target
+        target.note(address, end, self._written_us)
+        if end <= registers.TARGET_UM and self.rose & _GO:
+            target.take()  # the other half has stayed as it was
+        self._aim()
+
+    def _aim(self) -> None:
+        if self._target.um != self.target_um:
+            self.target_um = self._target.um
+            self._status.aim(self.target_um)
 
     def follow_word(self) -> None:
         """Each control tick, once any port has had a control word."""
         if self._written_us < 0:
             self.rose = 0
-        else:
-            self._word.step()
+            return
+        waiting = 0
+        if self._target.half_written():
+            if self._target.waited(self._line.ticks_us()):
+                self._aim()
+            else:
+                waiting = self.rose & _GO
+        self.rose ^= waiting
+        self._word.step()
+        self.rose |= waiting
 
     def _stage(self, address: int, count: int, data: bytearray, at: int) -> int:
         if address < registers.CONFIG or address + count > _STAGED_END:

@@ -128,7 +128,7 @@ class Status:
             flags |= self._readiness(axis, elapsed_ms)
             image[registers.OUTCOME] = axis.sequence.outcome
             image[registers.HOLDER] = axis.holder
-            self._put32(registers.SPEED_UM_S, axis.sequence.measured_um_s * axis.move.direction)
+            self._put32(registers.SPEED_UM_S, axis.observer.speed_um_s * axis.move.direction)
             flags |= (
                 axis.homed() << registers.FLAG_HOMED
                 | (axis.sequence.phase != progress.IDLE) << registers.FLAG_IN_MOTION

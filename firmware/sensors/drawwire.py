@@ -97,7 +97,9 @@ class DrawWire(Reckoning):
         near_um = p[params.SWITCH_TOLERANCE_UM] >> 1
         if not active:
             return max(below_um, above_um) < near_um
-        return (below_um if active == signals.IN_LOWER else above_um) > -near_um
+        return (below_um if active == signals.IN_LOWER else above_um) > -near_um - p[
+            params.HYSTERESIS_UM
+        ]
 
     def shift(self, distance_um: int) -> None:
         """Homing tests this sensor against the switch, and cannot move its zero."""

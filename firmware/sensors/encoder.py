@@ -19,7 +19,7 @@ _MOST_COUNTS = 30_000  # in one step; the rest waits for the next
 
 class Encoder(PositionSource):
     def __init__(self, board: Board, p: array[int], words: array[int]) -> None:
-        super().__init__(words, p[params.SCALE_UM] // p[params.SCALE_COUNTS] + 1)
+        super().__init__(p, words, p[params.SCALE_UM] // p[params.SCALE_COUNTS] + 1)
         self._read = board.encoder
         self._um = p[params.SCALE_UM] * p[params.ENCODER_SIGN]
         self._counts = p[params.SCALE_COUNTS]

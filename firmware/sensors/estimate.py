@@ -31,9 +31,12 @@ class Estimate(Reckoning):
         self.step_um = self.expected_um()
         if self._pins.active & switches.BOTH:
             return
-        inside_um = 2 * p[params.TOLERANCE_UM]
-        position_um = max(self.position_um() + self.step_um, p[params.SOFT_LOW_UM] + inside_um)
-        self.shift(min(position_um, p[params.SOFT_HIGH_UM] - inside_um) - self.position_um())
+        position_um = self.position_um() + self.step_um
+        if self.words[record.FLAGS] & record.HOMED:
+            inside_um = 2 * p[params.TOLERANCE_UM]
+            position_um = max(position_um, p[params.SOFT_LOW_UM] + inside_um)
+            position_um = min(position_um, p[params.SOFT_HIGH_UM] - inside_um)
+        self.shift(position_um - self.position_um())
         if self.step_um:
             spread_um_s = reckoning.spread_um_s(p, self.run.speed_um_s)
             self.doubt(travel.covered_um(spread_um_s, self.elapsed_ms) + 1)

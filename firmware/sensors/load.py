@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from jackguard.firmware.hal import DriveStatus, Io
 
-_STALLED_PERMILLE = 900  # of its rated torque; a blocked motor pulls more, even at creep speed
+STALLED_PERMILLE = 900  # of its rated torque; a blocked motor pulls more, even at creep speed
 _RESOLVED_PERMILLE = 150  # a drive may read a load that takes less as none
 _MOST_PERMILLE = 4000
 _UNKNOWN = -1
@@ -85,8 +85,8 @@ class Load:
 
     def strained(self, calm: bool) -> bool:
         """Whether the motor pulls harder than lifting and speeding up the load explain."""
-        lifting = self._p[params.LIFTING_PERMILLE] if calm else _STALLED_PERMILLE
-        return self.torque_permille > min(lifting + (lifting >> 2) + 100, _STALLED_PERMILLE)
+        lifting = self._p[params.LIFTING_PERMILLE] if calm else STALLED_PERMILLE
+        return self.torque_permille > min(lifting + (lifting >> 2) + 100, STALLED_PERMILLE)
 
     def begin(self) -> None:
         self.samples = self._drive.samples

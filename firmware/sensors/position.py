@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Protocol
 
-from jackguard.shared import record
+from jackguard.shared import params, record
 
 if TYPE_CHECKING:
     from array import array
@@ -32,9 +32,11 @@ class PositionSource:
     run: Run
     failed_ms = 0  # not 0 while its signal is broken
 
-    def __init__(self, words: array[int], count_um: int) -> None:
+    def __init__(self, p: array[int], words: array[int], count_um: int) -> None:
         self.words = words
         self.count_um = count_um  # its resolution, rounded up
+        # What may count at a standstill. One dead encoder channel still counts one to and fro.
+        self.noise_um = max(2 * count_um, p[params.NOISE_UM])
         self.step_um = 0  # travel in the last tick, up positive
 
     def step(self) -> None:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 class Reckoning(PositionSource):
     def __init__(self, board: Board, p: array[int], words: array[int], count_um: int) -> None:
-        super().__init__(words, count_um)
+        super().__init__(p, words, count_um)
         self._board = board
         self._p = p
         self._ms = board.ticks_ms()

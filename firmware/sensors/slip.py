@@ -59,6 +59,12 @@ class Slip:
             self._from_um, self._from_ms = self._middle_um, self._middle_ms
             self._middle_um, self._middle_ms = travelled_um, now_ms
 
+    def stalled(self, torque: int, chz: int) -> int:
+        """What the same current gives at a standstill."""
+        if not self._p[params.RATED_SLIP_CHZ]:
+            return torque
+        return min(torque, self._torque(torque * torque // 1000, chz, 0, 1))
+
     def _torque(self, square: int, chz: int, moved_um: int, window_ms: int) -> int:
         p = self._p
         shaft_chz = fixed.scale(max(moved_um, 0) * 1000 // window_ms, p[params.CHZ_Q15])

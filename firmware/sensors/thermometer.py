@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware.sensors import analogue
 from jackguard.firmware.sensors.debounce import Wire
-from jackguard.shared import heat, params, record, sensors, signals
+from jackguard.shared import fixed, heat, params, record, sensors, signals
 
 if TYPE_CHECKING:
     from array import array
@@ -52,7 +52,9 @@ class Thermometer:
             words[record.SENSOR_UNSEEN_UK] = min(words[record.SENSOR_UNSEEN_UK], _UNANSWERED_UK)
         heat.bound(p, words, record.UNSENSED_UC)
         words[record.SENSOR_ALIVE_MC] = max(-100_000, min(words[record.SENSOR_ALIVE_MC], 400_000))
+        self._assumed_uk = 0  # the part of the unseen heat that comes from a load not measured
         self._count_unseen(words[record.UNSENSED_UC])
+        self._assumed_uk = max(words[record.SENSOR_UNSEEN_UK] - 500 * _STUCK_MK, 0)
 
     def _read(self, readings: int) -> int:
         """The mean of so many readings. Only those that come singly tell the noise."""
@@ -100,10 +102,18 @@ class Thermometer:
             0, max(unseen_uk, 0) + words[record.UNSENSED_UC] - before_uc
         )
 
-    def work(self, distance_um: int, share: int, direction: int) -> None:
+    def work(self, distance_um: int, share: int, proven_share: int, direction: int) -> None:
+        """The model takes `share`. The sensor owes an answer only to a load that was measured."""
         before_uc = self._words[record.UNSENSED_UC]
-        self.unsensed.work(distance_um, share, direction)
-        self._recent_uk += self._words[record.UNSENSED_UC] - before_uc
+        model = self.unsensed
+        model.work(distance_um, share, direction)
+        rise_uk = self._words[record.UNSENSED_UC] - before_uc
+        self._recent_uk += rise_uk
+        proven_mk = model.rise_mk(100_000, min(proven_share, share), direction)
+        proven_uk = fixed.scale(
+            rise_uk, fixed.ratio(proven_mk, model.rise_mk(100_000, share, direction), 8192) << 2
+        )
+        self._assumed_uk = min(self._assumed_uk + rise_uk - proven_uk, _MOST_UNSEEN_UK)
         self._count_unseen(before_uc)
 
     def tend(self, elapsed_ms: int) -> bool:
@@ -151,7 +161,8 @@ class Thermometer:
             words[record.SENSOR_UNSEEN_UK] = unseen_uk = 0
         if self._stirred or self._samples > 1:  # noise hides a stir
             alive_mk = max(alive_mk, 2 * _ALIVE_MK)
-        return unseen_uk // _STUCK_MK < 1000 * alive_mk // _ALIVE_MK
+        self._assumed_uk = min(self._assumed_uk, unseen_uk)
+        return (unseen_uk - self._assumed_uk) // _STUCK_MK < 1000 * alive_mk // _ALIVE_MK
 
     def warmer_mk(self) -> int:
         """What the housing has beyond the model is taken for warmer air, which every part feels."""

@@ -47,7 +47,7 @@ def _between(rng: random.Random, low: float, high: float) -> float:
     return float(f"{math.exp(rng.uniform(math.log(low), math.log(high))):.3g}")
 
 
-def _passing(sections: Sections) -> Axis | None:
+def passing(sections: Sections) -> Axis | None:
     try:
         axis = parse_axis(tomlkit.dumps(sections), "random.toml")
         return axis if check_axis(axis).ok else None
@@ -122,7 +122,7 @@ def _motorised(rng: random.Random, sections: Sections) -> Axis | None:
     sections["motion"]["speed_mm_s"] = float(f"{0.995 * share * rated_mm_s:.3g}")
     if share > 1:
         sections["drive"]["max_hz"] = 60
-    return _passing(sections)
+    return passing(sections)
 
 
 def _random(rng: random.Random, name: str) -> tuple[Sections, Axis]:
@@ -144,8 +144,8 @@ def at_a_limit(rng: random.Random, name: str = "limit") -> Axis:
     for _ in range(_HALVINGS):
         trial = copy.deepcopy(sections)
         trial[section][key] = middle = float(f"{math.sqrt(within * beyond):.4g}")
-        if passing := _passing(trial):
-            within, axis = middle, passing
+        if found := passing(trial):
+            within, axis = middle, found
         else:
             beyond = middle
     return axis
@@ -159,8 +159,8 @@ def at_its_temperature(rng: random.Random, name: str = "hot") -> Axis:
         for _ in range(_HALVINGS):
             middle = round((within + beyond) / 2, 2)
             sections["jack"]["data"] = {"max_housing_c": middle}
-            if passing := _passing(sections):
-                within, axis = middle, passing
+            if found := passing(sections):
+                within, axis = middle, found
             else:
                 beyond = middle
         if beyond > max(40, axis.ambient_c + 10):
@@ -208,7 +208,7 @@ def other_machine(number: int, seed: int) -> Axis:
                 key: rng.random() < 0.6
                 for key in ("line_contactor", "auxiliary_contacts", "overload_relay")
             }
-        if axis := _passing(sections):
+        if axis := passing(sections):
             return axis
 
 

@@ -11,6 +11,7 @@ class Judge:
         self.lowest_mm = self.highest_mm = position_mm
         self.peak_force_n = 0.0  # on one screw in motion, either way
         self.stop_touches = 0
+        self.stalls = 0  # steps in which the motor had power and a free brake, and was too weak
         self.short_circuits = 0  # both reversing contactors were closed on the mains
         self.impact_mm_s = 0.0  # the fastest that a mechanical stop was met
         self.runs: list[tuple[float, float]] = []  # from when to when the motor was powered

@@ -301,6 +301,7 @@ class Machine:
             self.torque_nm = motor.stiffness(slip) * slip
             self.current_a = current_a = motor.current_a(slip)
             self._current_a2s += current_a * current_a * dt_s
+            self.judge.stalls += not holding_nm and 5 * speed * field < field * field
             self._still = False
             runs = self.judge.runs
             if self._powered:

@@ -32,6 +32,7 @@ MARK_S = 10.0
 SEEN_MM = 0.5
 RULE_MM = 0.4
 GAUGE_MM = 0.02
+CREEP_HZ = 5.0
 CHARACTER_S = 11 / 19200
 
 
@@ -167,7 +168,8 @@ class SimulatedEngineer:
             case "turned":
                 return abs(at_mm - self._look_mm) > 0.1 * spec.travel_per_motor_rev_mm
             case "drive-display":
-                return self.bench.rig.forced_reference is None
+                rig = self.bench.rig
+                return rig.forced_reference is None and rig.drive.min_hz <= CREEP_HZ
             case "drive-disabled":
                 rig = self.bench.rig
                 return not (rig.welded & signals.OUT_ENABLE or rig.drive.ignores_enable)
@@ -193,7 +195,8 @@ class SimulatedEngineer:
             case "load":
                 return spec.working_n / 1000
             case "current-low" | "current-high":
-                return round((min if topic == "current-low" else max)(self._currents_a), 2)
+                pick = min if topic == "current-low" else max
+                return round(pick(self._currents_a), 2) if self._currents_a else None
             case "name":
                 return "Simulated engineer"
             case "retry":

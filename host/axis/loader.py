@@ -130,8 +130,9 @@ class Axis:
 
 
 def _brake_ms(stated_ms: int, measured_ms: int | None) -> int:
-    """Every margin allows for a brake that takes 30 % longer than the axis file says."""
-    return measured_ms if measured_ms and measured_ms > 1.3 * stated_ms else stated_ms
+    """Every margin allows for a brake that takes 30 % longer than the axis file says, and a
+    measurement is good to 30 ms."""
+    return measured_ms if measured_ms and measured_ms > 1.3 * stated_ms + 30 else stated_ms
 
 
 def _top_rpm(train: Train) -> float:

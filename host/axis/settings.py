@@ -384,7 +384,7 @@ class MeasuredSettings(Section):
         default=None,
         ge=0,
         le=2000,
-        description=msg("From the run command to the drive's first output"),
+        description=msg("From enable to the drive's first output"),
     )
     min_hz: float | None = Field(
         default=None,
@@ -401,11 +401,14 @@ class MeasuredSettings(Section):
     idle_percent: float | None = Field(
         default=None, ge=0, le=400, description=msg("Least motor torque in a run with no load")
     )
+    load_kn: float | None = Field(
+        default=None, gt=0, le=2000, description="Load per jack for the next three torques"
+    )
     running_percent: float | None = Field(
         default=None,
         ge=0,
         le=400,
-        description=msg("Motor torque at top speed, for `load.force_kn`"),
+        description=msg("Most motor torque at top speed"),
     )
     creep_percent: float | None = Field(
         default=None, ge=0, le=400, description=msg("The same at creep speed")

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 from jackguard.host.commission.contacts import LOWER, UPPER
 from jackguard.host.commission.job import Job
-from jackguard.host.commission.mistakes import Mistake, Tripped
+from jackguard.host.commission.mistakes import Adjustable, Mistake, Tripped
 from jackguard.host.commission.moves import Mover
 from jackguard.host.language import msg
 from jackguard.host.link.readings import Status
-from jackguard.host.plan import stopping
+from jackguard.host.plan import allowances, stopping
 from jackguard.host.plan.travel import loaded_slip_hz
-from jackguard.shared import codes
+from jackguard.shared import codes, signals
 
 SWITCHES = {1: UPPER, -1: LOWER}
 
@@ -22,12 +22,15 @@ _SPEED_FAULTS = {"overspeed", "underspeed", "brake_slip"}
 _COUNT_FAULTS = {"wrong_direction", "encoder_lost", "no_motion", *_SPEED_FAULTS}
 _STRAINED_PERCENT = 70
 _STRAY_COUNTS = 2.5
+_HIGHEST_LEAST_HZ = 15
 
 
 @dataclass
 class Creep:
     counted_mm: float = 0.0
     """0 if too few counts came to tell."""
+    stray_mm: float = 0.0
+    """Those few."""
     met: int = 0
     """1 if the upper switch ended it, -1 if the lower one did."""
     against: bool = False
@@ -69,13 +72,24 @@ def settle_count(job: Job, mistake: WrongCount) -> None:
     job.settle_in_file(mistake, {"encoder.pulses_per_rev": round(label)})
 
 
+def stray_mm(job: Job) -> float:
+    """So much may count although nothing has moved."""
+    return max(_STRAY_COUNTS * job.plan.count_mm, allowances.noise_mm(job.axis))
+
+
 def switch_under(job: Job) -> int:
     """1 if the axis stands on the upper switch, -1 on the lower, else 0."""
     inputs = job.client.status().inputs
     return next((way for way, switch in SWITCHES.items() if inputs & switch.bit), 0)
 
 
-def creep(job: Job, mover: Mover, way_mm: float, *, suspect: bool = False) -> Creep:
+def creep(
+    job: Job,
+    mover: Mover,
+    way_mm: float,
+    *,
+    suspect: bool = False,
+) -> Creep:
     """A trip that tells the direction is a result, and is reset. Any other is raised.
 
     Unless the speed is `suspect` already, a low one may be the motor's slip under a load.
@@ -87,7 +101,8 @@ def creep(job: Job, mover: Mover, way_mm: float, *, suspect: bool = False) -> Cr
         seen.counts.add(detail.encoder_count)
         seen.drive_hz = max(seen.drive_hz, detail.drive_hz)
         seen.torque_percent = max(seen.torque_percent, status.torque_percent or 0)
-        if status.speed_mm_s:
+        braked = job.axis.motor.has_brake and not detail.outputs & signals.OUT_BRAKE
+        if status.speed_mm_s and not braked:
             seen.speeds_mm_s.append(abs(status.speed_mm_s))
 
     from_mm = job.client.status().position_mm
@@ -97,7 +112,8 @@ def creep(job: Job, mover: Mover, way_mm: float, *, suspect: bool = False) -> Cr
     except Tripped as error:
         trip = error
     counted_mm = job.client.status().position_mm - from_mm
-    seen.counted_mm = counted_mm if abs(counted_mm) > _STRAY_COUNTS * job.plan.count_mm else 0
+    seen.counted_mm = counted_mm if abs(counted_mm) > stray_mm(job) else 0
+    seen.stray_mm = counted_mm - seen.counted_mm
     mover.counted |= seen.counted_mm != 0 and job.axis.file.encoder.kind == "incremental"
     if trip:
         seen.met = next((w for w, switch in SWITCHES.items() if switch.key in trip.faults), 0)
@@ -114,6 +130,8 @@ def creep(job: Job, mover: Mover, way_mm: float, *, suspect: bool = False) -> Cr
 
 
 def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: bool) -> Mistake:
+    if trip.name == "drive_frequency":
+        return _least_frequency(job, job.client.detail().drive_hz or seen.drive_hz) or trip
     if trip.name not in _COUNT_FAULTS:
         return trip
     if trip.name == "underspeed" and seen.torque_percent > _STRAINED_PERCENT:
@@ -124,7 +142,10 @@ def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: boo
         return Mistake(
             "encoder_unsteady",
             msg("the encoder counted, and then stopped while the drive ran"),
-            msg("Look for a loose wire or coupling at the encoder, or a stalling motor."),
+            msg(
+                "Look for a loose wire or coupling at the encoder. If the motor stalled, raise "
+                "the drive's torque boost."
+            ),
         )
     # After a move that it did count, the engineer could not tell which move is meant.
     if not counted and job.engineer.agree(
@@ -154,14 +175,30 @@ def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: boo
     return Mistake(
         "motor_still",
         msg("the motor does not turn"),
-        msg("Check {0}, and that the brake opens in time.", wires),
+        msg("Check {0}, and that the brake opens in time.", wires)
+        + (
+            ""
+            if job.axis.on_mains
+            else msg(" If the motor only hums, raise the drive's torque boost.")
+        ),
+    )
+
+
+def _least_frequency(job: Job, hz: float) -> Mistake | None:
+    if not (1 + _LEEWAY / 2) * job.plan.creep_hz < hz <= _HIGHEST_LEAST_HZ:
+        return None
+    return Adjustable(
+        "drive_speed",
+        msg("the drive made {0:.1f} Hz when it was told {1:.1f} Hz", hz, job.plan.creep_hz),
+        msg("Set its minimum frequency to 0. Or let the axis file say so, and it creeps faster."),
+        {"measured.min_hz": round(hz, 1)},
     )
 
 
 def _wrong_speed(job: Job, seen: Creep, speed_mm_s: float, slipping: bool) -> Mistake | None:
     plan = job.plan
     if job.drive.has_feedback and abs(seen.drive_hz / plan.creep_hz - 1) > _LEEWAY:
-        return Mistake(
+        return _least_frequency(job, seen.drive_hz) or Mistake(
             "drive_speed",
             msg(
                 "the drive made {0:.1f} Hz when it was told {1:.1f} Hz",
@@ -184,7 +221,7 @@ def _wrong_speed(job: Job, seen: Creep, speed_mm_s: float, slipping: bool) -> Mi
             plan.creep_hz,
         ),
     ):
-        return Mistake(
+        return _least_frequency(job, share * plan.creep_hz) or Mistake(
             "drive_speed",
             msg(
                 "the drive does not make the {0:.1f} Hz that its speed reference asks for",

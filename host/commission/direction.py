@@ -7,21 +7,23 @@ the moves add up to less than the safety distance.
 
 import math
 from contextlib import suppress
+from functools import partial
 
-from jackguard.host.commission import contacts
+from jackguard.host.commission import contacts, measured
 from jackguard.host.commission.creep import (
     SWITCHES,
     WrongCount,
     creep,
     settle_count,
+    stray_mm,
     switch_under,
 )
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake
-from jackguard.host.commission.moves import WAYS, Mover
+from jackguard.host.commission.moves import WAYS, Mover, most_mm
 from jackguard.host.errors import JackguardError
 from jackguard.host.language import msg
-from jackguard.host.plan import compile_axis, sensing
+from jackguard.host.plan import allowances, compile_axis, sensing, stopping
 from jackguard.shared import codes
 
 _VISIBLE_MM = 3.0
@@ -29,6 +31,7 @@ _LONGEST_MM = codes.NUDGE_MAX_UM / 1000
 _BLIND_SHARE = 1 / 6  # of the safety distance, for one move on a switch
 _COUNTS = 5  # of a coarse sensor, in one move
 _LOOKS = 3
+_TIMED_S = 0.6  # of creeping, in the move that is measured
 _SEEN = {"up": 1, "down": -1, "unsure": 0}
 # By whether the drive, and whether the encoder, is the wrong way round.
 _MISTAKES = {
@@ -74,17 +77,7 @@ def prove_direction(job: Job) -> None:
 
 def _runs_true(job: Job, began_on: int) -> bool:
     """False if the axis file had to be changed."""
-    on_switch = switch_under(job)
-    mover = Mover(
-        job,
-        msg(
-            "The axis {0} {1:.1f} mm, up to three times, and maybe the wrong way. Watch which way "
-            "the load goes; a pencil mark or a dial gauge helps. {2} a little back.",
-            msg("jerks") if job.axis.on_mains else msg("creeps"),
-            _step_mm(job, on_switch),
-            msg("Then it creeps off the switch, and") if on_switch else msg("Then it creeps"),
-        ),
-    )
+    mover = Mover(job, _intent(job))
     told, went, counted = _try(job, mover)
     drive_wrong, encoder_wrong = went != told, counted != went and not sensing.one_way(job.axis)
     if drive_wrong or encoder_wrong:
@@ -94,11 +87,48 @@ def _runs_true(job: Job, began_on: int) -> bool:
     _leave_switch(job, mover)
     _make_room(job, mover, way)
     creep(job, mover, -way * _VISIBLE_MM / 2)  # a drive's reverse has a wire of its own
+    way = -switch_under(job) or way
     _leave_switch(job, mover)
+    _measure_start(job, mover, way)
     if began_on:
         job.engineer.tell(msg("The axis has left the switch, and stays at rest now."))
         contacts.prove(job, SWITCHES[began_on], contacts.at_rest(job))
     return True
+
+
+def _intent(job: Job) -> str:
+    plan = job.plan
+    each_mm = most_mm(job, max(_step_mm(job, 0), _timed_mm(job)), plan.creep_hz)
+    if measured.times_brake(job):
+        each_mm += math.ceil(
+            measured.HOLD_S * allowances.least_hz(job.axis, plan) * stopping.mm_s_per_hz(job.axis)
+        )
+    all_mm = (_LOOKS + 4) * each_mm + plan.tolerance_mm + _beyond_switch_mm(job, switch_under(job))
+    return msg(
+        "The axis {0} at most {1:.0f} mm at a time, and maybe the wrong way. Watch which way the "
+        "load goes; a pencil mark or a dial gauge helps. It does so a few times, up and down, and "
+        "stays within {2:.0f} mm of where it stands.",
+        msg("jerks") if job.axis.on_mains else msg("creeps"),
+        each_mm,
+        min(math.ceil(all_mm), job.axis.stroke_mm),
+    )
+
+
+def _timed_mm(job: Job) -> float:
+    return min(max(_TIMED_S * job.plan.creep_speed_mm_s, 12 * job.plan.count_mm), _LONGEST_MM)
+
+
+def _measure_start(job: Job, mover: Mover, way: int) -> None:
+    if job.axis.on_mains or not (job.plan.count_mm or job.drive.has_feedback):
+        return  # no drive can be late, or nothing would show it
+    for _ in range(2):
+        with measured.timing(job):
+            start = measured.Start.of(job, partial(creep, job, mover, way * _timed_mm(job)))
+        if not switch_under(job):
+            break
+        way = -switch_under(job)
+        _leave_switch(job, mover)
+    measured.keep_start(job, start)
 
 
 def _make_room(job: Job, mover: Mover, way: int) -> None:
@@ -108,8 +138,8 @@ def _make_room(job: Job, mover: Mover, way: int) -> None:
         return
     limit_mm = plan.soft_low_mm if way > 0 else plan.soft_high_mm
     short_mm = _VISIBLE_MM + plan.tolerance_mm - way * (status.position_mm - limit_mm)
-    for _ in range(math.ceil(short_mm / _LONGEST_MM)):
-        creep(job, mover, way * _LONGEST_MM)
+    for _ in range(math.ceil(short_mm / _step_mm(job, 0))):
+        creep(job, mover, way * _step_mm(job, 0))
 
 
 def _step_mm(job: Job, on_switch: int) -> float:
@@ -121,7 +151,7 @@ def _step_mm(job: Job, on_switch: int) -> float:
 def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
     """Which way it was told to go, which way it went, and which way the axis file counts that."""
     flipped = False
-    looks = 0
+    looks, counted_mm = 0, 0.0
     try:
         while looks < _LOOKS:
             on_switch, status = switch_under(job), job.client.status()
@@ -144,8 +174,10 @@ def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
                 job.put_in_force(compile_axis(trial))
                 continue
             looks += 1
-            if not (seen.counted_mm or sensing.one_way(job.axis)):
-                continue  # a switch ended it at once
+            # Steps that are each too short for a coarse sensor add up.
+            counted_mm = seen.counted_mm or counted_mm + seen.stray_mm
+            if abs(counted_mm) <= stray_mm(job) and not sensing.one_way(job.axis):
+                continue
             if looks == 2 and not seen.met:
                 continue  # one step was too short for the eye, so the next look is at two
             went = (
@@ -155,7 +187,7 @@ def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
                 ]
             )
             if went:
-                return told, went, 1 if (seen.counted_mm > 0) != flipped else -1
+                return told, went, 1 if (counted_mm > 0) != flipped else -1
     finally:
         if flipped:
             with suppress(JackguardError):  # the next run puts the file back in any case
@@ -195,16 +227,22 @@ def _settle(job: Job, told: int, drive_wrong: bool, encoder_wrong: bool) -> None
     job.settle_in_file(Mistake(name, msg("{0}: {1}", cause, evidence), remedy), keys)
 
 
+def _beyond_switch_mm(job: Job, end: int) -> float:
+    """The longest way off the switch at this end; 0 for no end."""
+    plan = job.plan
+    margin_mm = plan.lower_switch_mm if end < 0 else job.axis.stroke_mm - plan.upper_switch_mm
+    late_mm = max(plan.switch_tolerance_mm, allowances.hysteresis_mm(job.axis, plan))
+    return (margin_mm + plan.safety_distance_mm + late_mm) * abs(end)
+
+
 def _leave_switch(job: Job, mover: Mover) -> None:
     end = switch_under(job)
     if not end:
         return
-    plan, switch = job.plan, SWITCHES[end]
-    most_mm = plan.lower_switch_mm if end < 0 else job.axis.stroke_mm - plan.upper_switch_mm
-    most_mm += plan.safety_distance_mm + plan.switch_tolerance_mm
+    switch, step_mm = SWITCHES[end], _step_mm(job, 0)
     gone_mm = 0.0
     while switch_under(job) == end:
-        if gone_mm > most_mm:
+        if gone_mm > _beyond_switch_mm(job, end):
             raise Mistake(
                 "input_stuck",
                 msg(
@@ -215,6 +253,6 @@ def _leave_switch(job: Job, mover: Mover) -> None:
                 ),
                 msg("Look for a broken wire or a stuck plunger, and check inputs.{0}.", switch.key),
             )
-        creep(job, mover, -end * _LONGEST_MM)
-        gone_mm += _LONGEST_MM
+        creep(job, mover, -end * step_mm)
+        gone_mm += step_mm
     creep(job, mover, -end * _VISIBLE_MM)

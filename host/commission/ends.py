@@ -1,15 +1,18 @@
 """Homing, and where the two limit switches really are."""
 
-from jackguard.host.commission import contacts
+from jackguard.host.commission import contacts, measured
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import Mover, clear_faults
 from jackguard.host.commission.scale import READING_MM, wrong_end
 from jackguard.host.commission.stroke import Stroke
 from jackguard.host.language import msg
+from jackguard.host.link.readings import Status
 from jackguard.host.protections import protections
+from jackguard.host.sizing.check import check_axis
 from jackguard.shared import codes
 
+_LATENCY_S = 0.02  # a control tick at each of the two switches
 _LOST_SHARE = 0.05  # of the stroke
 
 
@@ -121,8 +124,14 @@ def survey(job: Job) -> None:
         ),
     )
     stroke = Stroke(stroke_mm, 1, plan.homing_speed_mm_s)
+    releases = measured.Releases(job)
+
+    def watch(status: Status) -> None:
+        stroke.watch(status)
+        releases.watch(status)
+
     try:
-        mover.run(codes.COMMAND_HOME, 0, codes.HOME_SURVEY, stroke.watch)
+        releases.watch(mover.run(codes.COMMAND_HOME, 0, codes.HOME_SURVEY, watch))
     except Tripped as trip:
         if "upper_switch_missing" not in trip.faults:
             raise
@@ -139,6 +148,13 @@ def survey(job: Job) -> None:
     if job.axis.file.encoder.kind == "none":
         upper_mm = _measure_upper(job)
     short_mm = plan.upper_switch_mm - upper_mm
+    # An error of the measurement must not fail a switch that is where it should be.
+    blur_mm = 3 * plan.count_mm + _LATENCY_S * plan.homing_speed_mm_s
+    if (
+        0 < -short_mm <= blur_mm
+        and not check_axis(job.variant({"limits.upper_switch_mm": upper_mm})).ok
+    ):
+        upper_mm = plan.upper_switch_mm
     if short_mm > _LOST_SHARE * stroke_mm:
         job.tolerate(
             Mistake(
@@ -153,6 +169,7 @@ def survey(job: Job) -> None:
         )
     job.amend({"limits.upper_switch_mm": upper_mm})
     job.put_in_force()
+    measured.keep(job, releases.hysteresis())
     job.unloaded[1] = stroke
     plan = job.plan
     ahead_mm = stroke_mm + plan.safety_distance_mm - upper_mm

@@ -18,10 +18,13 @@ from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.configuration import checked_image
 from jackguard.host.plan import TravelPlan, compile_axis, travel_plan
+from jackguard.host.plan.image import with_params
 from jackguard.host.sizing.check import check_axis
 from jackguard.host.text import read_text
-from jackguard.shared import config
+from jackguard.shared import config, params
 
+# On the mains each stop is from full speed, and these steps must not trip on what they measure.
+_BEFORE_THE_FIRST_STOP = ("direction", "scale")
 _SETTLE_S = 1.0  # for a new configuration to hear from its drive and read its sensors
 
 
@@ -41,6 +44,9 @@ class Job:
     unloaded: dict[int, Stroke] = field(default_factory=dict)
     """By direction: strokes with no load that earlier steps of this sitting have run."""
     _reported: Mistake | None = None
+
+    def __post_init__(self) -> None:
+        self.began_with = self.axis
 
     @property
     def plan(self) -> TravelPlan:
@@ -162,6 +168,9 @@ class Job:
     def put_in_force(self, image: bytes | None = None) -> None:
         """The axis file, unless another configuration is given."""
         image = image or compile_axis(self.axis)
+        if self.axis.on_mains and self.step in _BEFORE_THE_FIRST_STOP:
+            room_um = round(1000 * self.plan.overrun_room_mm) - 1
+            image = with_params(image, {params.OVERRUN_UM: room_um})
         if not self.in_force(image):
             self.engineer.show(msg("Sending the configuration"))
             self.client.push(image)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from jackguard.host.axis.edit import Keys
 from jackguard.host.errors import Refused
 from jackguard.host.language import msg
 from jackguard.host.link.wording import entry_named
@@ -17,6 +18,14 @@ class Mistake(Refused):
         self.cause = cause
         self.remedy = remedy
         self.doubts = doubts
+
+
+class Adjustable(Mistake):
+    """The axis file can follow the machine, with these keys. The step is then repeated."""
+
+    def __init__(self, name: str, cause: str, remedy: str, keys: Keys) -> None:
+        super().__init__(name, cause, remedy)
+        self.keys = keys
 
 
 # On a new machine these faults have likelier causes than in service.
@@ -45,7 +54,8 @@ _WHEN_NEW = {
         msg("the motor is blocked"),
         msg(
             "Check that the brake opens in time (its wire, relay and supply), and look for a "
-            "transport lock, an obstacle or a mechanical stop."
+            "transport lock, an obstacle or a mechanical stop. If there is none, raise a V/f "
+            "drive's torque boost."
         ),
         None,
     ),
@@ -69,7 +79,8 @@ _WHEN_NEW = {
         msg("the axis runs slower than it is told to"),
         msg(
             "Check the drive's ramps, its maximum frequency against drive.max_hz, the motor's "
-            "poles, and the encoder's wires and pulse count."
+            "poles, and the encoder's wires and pulse count. If the motor stalled, "
+            "raise the drive's torque boost."
         ),
         None,
     ),

@@ -13,6 +13,8 @@ from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.link.motion import Watch
 from jackguard.host.link.readings import Status
 from jackguard.host.link.wording import duration, entry_named
+from jackguard.host.plan import allowances, sensing, stopping
+from jackguard.host.plan.travel import loaded_slip_hz
 from jackguard.shared import codes, signals
 
 WAYS = {1: msg("up"), -1: msg("down")}
@@ -20,6 +22,7 @@ WAYS = {1: msg("up"), -1: msg("down")}
 _RAN_OUT = ("duty", "temperature", "low_speed", "refused")
 _ENDED_WELL = ("arrived", "missed", "soft_limit")  # the stop point is not learnt yet
 _ASK_AGAIN_S = 5  # after a longer wait, hands may be back in the machine
+_BRAKING_S = 0.1  # the motor runs on so long after its stop point
 _LEAST_REST_S = 30
 _NEARLY_DOWN = 0.02  # of the stroke
 _FRUITLESS = 2  # rests after which it ends at the same place again
@@ -56,6 +59,18 @@ def tripped(job: Job, status: Status) -> Tripped:
     if status.faults[0] == "drive_fault":
         detail = msg(": {0}", job.drive.fault_text(job.client.detail().drive_code))
     return Tripped(status.faults, detail)
+
+
+def most_mm(job: Job, way_mm: float, hz: float) -> float:
+    """The furthest that a move which is to end after `way_mm` may go."""
+    axis, plan = job.axis, job.plan
+    least_hz = max(hz, allowances.least_hz(axis, plan))
+    more_mm = max(stopping.overrun_mm(axis, least_hz, up) for up in (False, True))
+    more_mm += 2 * plan.count_mm
+    if not plan.count_mm:
+        more_mm += sensing.estimate_error_mm(axis, hz, loaded_slip_hz(axis), way_mm)
+        way_mm *= least_hz / hz
+    return math.ceil(way_mm + more_mm + _BRAKING_S * least_hz * stopping.mm_s_per_hz(axis))
 
 
 class Mover:

@@ -4,6 +4,7 @@ import math
 from array import array
 from dataclasses import dataclass
 
+from jackguard.host.commission import measured
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import WAYS, Mover
@@ -11,6 +12,7 @@ from jackguard.host.language import msg
 from jackguard.host.plan import compile_params, stopping
 from jackguard.shared import codes, params, travel
 
+_SPARE = 1.15
 _RUN_UP = 1.5  # times the distance that the ramp takes
 _FULL_LOAD_SHARE = 0.9
 
@@ -34,6 +36,14 @@ def measure_unloaded(job: Job) -> None:
     """Down comes first, so that a brake that does not hold has the whole stroke below it."""
     if not _measurable(job):
         job.reserve(msg("no counter sees the overrun, so the margins rest on its estimate."))
+        return
+    if not _fitting(job):
+        job.reserve(
+            msg(
+                "the stroke has no room for a hard stop, so the margins rest on the estimated "
+                "overrun."
+            )
+        )
         return
     mover = Mover(
         job,
@@ -62,7 +72,7 @@ def measure_unloaded(job: Job) -> None:
 
 def measure_loaded(job: Job, mover: Mover, load_kn: float) -> None:
     """Only down: on the way up, a weight shortens it."""
-    if not _measurable(job):
+    if not (_measurable(job) and _fitting(job)):
         return
     speed_mm_s = job.axis.file.limits.overrun_speed_mm_s or job.plan.speed_mm_s
     loaded_mm = _coast(job, mover, -1).at(speed_mm_s)
@@ -108,7 +118,7 @@ def _estimate_mm(job: Job, overrun: Overrun, way: int) -> float:
     return stopping.worst_stop(job.axis, hz, way > 0).distance_mm
 
 
-def _fitting(job: Job) -> tuple[int, float]:
+def _fitting(job: Job) -> tuple[int, float] | None:
     """The highest share of the top speed that the stroke has room for, and its run-up."""
     p = array("i", compile_params(job.axis))
     creep_um_s = p[params.CREEP_UM_S]
@@ -119,16 +129,12 @@ def _fitting(job: Job) -> tuple[int, float]:
         beyond_um = max(ramp_um + creep_um, 2 * p[params.OVERRUN_UM]) + p[params.DRIFT_UM]
         if run_up_um + beyond_um < p[params.SOFT_HIGH_UM] - p[params.SOFT_LOW_UM]:
             return percent, run_up_um / 1000
-    raise Mistake(
-        "stroke_too_short",
-        msg("there is no room between the soft limits to measure the overrun"),
-        msg("Lower motion.speed_mm_s, or move the switches apart."),
-    )
+    return None
 
 
 def _coast(job: Job, mover: Mover, way: int) -> Overrun:
     plan = job.plan
-    percent, run_up_mm = _fitting(job)
+    percent, run_up_mm = _fitting(job) or (0, 0)
     from_mm = plan.soft_low_mm if way > 0 else plan.soft_high_mm
     mover.go_to(from_mm)
     try:
@@ -153,6 +159,7 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
         ),
     )
     if overrun.mm > estimate_mm + 2 * plan.count_mm:
+        _suspect_brake(job, overrun, way)
         mistake = _weak_brake(
             job,
             msg(
@@ -165,6 +172,24 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
             raise mistake  # this brake alone is to hold the load
         job.tolerate(mistake, msg("Accept it, at a lower speed if need be?"))
     return overrun
+
+
+def judge_stop(job: Job, way: int) -> None:
+    """On the mains, the first run shows a slow brake, before any run meets a limit switch."""
+    overrun = Overrun(job.client.detail().overrun_mm, job.plan.speed_mm_s)
+    if _measurable(job) and overrun.mm > _estimate_mm(job, overrun, way) + 2 * job.plan.count_mm:
+        _suspect_brake(job, overrun, way)
+
+
+def _suspect_brake(job: Job, overrun: Overrun, way: int) -> None:
+    """Raises the brake's time that would explain this overrun, unless that was measured."""
+    if not job.axis.motor.has_brake or measured.times_brake(job):
+        return
+    for close_ms in range(job.axis.brake_close_ms + 10, measured.LONGEST_CLOSE_MS + 1, 20):
+        slower = job.variant({"measured.brake_close_ms": close_ms})
+        hz = slower.motor.rated_hz * overrun.speed_mm_s / slower.train.rated_speed_mm_s
+        if stopping.worst_stop(slower, hz, way > 0).distance_mm > _SPARE * overrun.mm:
+            raise measured.slow_brake(job, close_ms)
 
 
 def _weak_brake(job: Job, cause: str) -> Mistake:

@@ -9,7 +9,7 @@ from jackguard.host.axis import Axis
 from jackguard.host.commission import steps
 from jackguard.host.commission.dialogue import Engineer
 from jackguard.host.commission.job import Job
-from jackguard.host.commission.mistakes import Mistake, Paused
+from jackguard.host.commission.mistakes import Adjustable, Mistake, Paused
 from jackguard.host.commission.progress import (
     Progress,
     Result,
@@ -110,7 +110,7 @@ def _take(job: Job, step: steps.Step) -> None:
     job.step, job.result = step.name, Result()
     try:
         _gain_access(job)
-        step.run(job)
+        _run(job, step)
     except Mistake as mistake:
         job.report(mistake)
         job.unloaded.clear()  # the machine is about to change
@@ -123,6 +123,15 @@ def _take(job: Job, step: steps.Step) -> None:
     else:
         job.result.time_s, job.result.basis = job.now(), step.basis(job.axis)
         progress.results[step.name] = job.result
+
+
+def _run(job: Job, step: steps.Step) -> None:
+    while True:
+        try:
+            return step.run(job)
+        except Adjustable as mistake:
+            job.settle_in_file(mistake, mistake.keys)
+            job.unloaded.clear()
 
 
 def _gain_access(job: Job) -> None:

@@ -4,8 +4,9 @@ Nozag 7.6.10 takes a raised or uneven current for bad alignment. The figures her
 """
 
 import statistics
+from functools import partial
 
-from jackguard.host.commission import overrun
+from jackguard.host.commission import measured, overrun
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.logbook import logbook
 from jackguard.host.commission.mistakes import Mistake
@@ -13,15 +14,18 @@ from jackguard.host.commission.moves import Mover
 from jackguard.host.commission.progress import Trace
 from jackguard.host.commission.stroke import Stroke
 from jackguard.host.language import msg
+from jackguard.host.plan.overload import reading_error_percent
 from jackguard.host.records.upkeep import ReferenceRun
+from jackguard.shared import codes
 
 _UNEVEN_SHARE = 0.15  # highest less lowest, of the median
 _UNEVEN_BALL_SHARE = 0.05  # a ball screw has little friction to show it by
 _UNEVEN_CURRENT_SHARE = 0.04  # the magnetising current hides most of it
 _RESOLVED_PERCENT = 2.0  # of the motor's rated torque; a drive's figure is no better
-_HIGH = 1.3  # times the catalogue's torque
+_HIGH = 1.45  # times the catalogue's torque; a new, cold jack may need nearly that
 _FEWEST_POINTS = 3
 _SAME_SPEED = 0.05
+_CREEP_S = 1.0
 _ALIGN = msg(
     "Loosen the mounting bolts, align the jack with its guides, and tighten them. Look for marks "
     "on the screw."
@@ -51,7 +55,9 @@ def run_unloaded(job: Job) -> None:
     if not (up and down and _reports_torque(job)):
         mover = _mover(job, msg("With no load, the axis runs its whole stroke up and down."))
         up, down = _lift(job, mover), mover.run_to_end(-1)
-    _judge(job, up, down, None)
+    points = _judge(job, up, down, None)
+    if points and job.drive.reports_torque:
+        measured.keep(job, {"idle_percent": min(torque for _, torque in points)})
 
 
 def run_loaded(job: Job) -> None:
@@ -67,10 +73,14 @@ def run_loaded(job: Job) -> None:
         job,
         msg(
             "The axis goes to the bottom, lifts the load over its whole stroke at top speed, and "
-            "lowers it again. On the way down it stops hard once."
+            "lowers it again. It creeps a little at one end, and on the way down it stops hard "
+            "once."
         ),
     )
-    up = _lift(job, mover)
+    weight = job.axis.opposed(True)
+    creeping = _creep_torques(job, mover, 1) if weight else {}
+    up = mover.run_to_end(1) if creeping else _lift(job, mover)
+    creeping = creeping if weight else _creep_torques(job, mover, -1)
     overrun.measure_loaded(job, mover, load_kn)
     down = mover.run_to_end(-1)
     if abs(down.planned_mm_s / up.planned_mm_s - 1) > _SAME_SPEED:
@@ -78,11 +88,26 @@ def run_loaded(job: Job) -> None:
             job, msg("The overrun has changed the top speed, so it runs up and down again.")
         )
         up, down = _lift(job, mover), mover.run_to_end(-1)
-    _judge(job, up, down, load_kn)
+    points = _judge(job, up, down, load_kn)
+    if creeping and load_kn >= job.axis.file.load.force_kn / 2 > 0:
+        running = {"running_percent": max(torque for _, torque in points)} if points else {}
+        measured.keep(job, {"load_kn": load_kn} | running | creeping)
 
 
-def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> None:
-    """`load_kn` is None for the unloaded run."""
+def _creep_torques(job: Job, mover: Mover, way: int) -> dict[str, float]:
+    """Against the load, from the end at which that stroke begins."""
+    plan = job.plan
+    if not _reports_torque(job):
+        return {}
+    mover.go_to(plan.soft_low_mm if way > 0 else plan.soft_high_mm)
+    way_mm = min(_CREEP_S * plan.creep_speed_mm_s, (plan.soft_high_mm - plan.soft_low_mm) / 4)
+    way_um = min(round(1000 * way_mm), codes.NUDGE_MAX_UM)
+    start = measured.Start.of(job, partial(mover.run, codes.COMMAND_NUDGE, way * way_um, 0))
+    return start.torques() if start.whole else {}
+
+
+def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> list[tuple[float, float]]:
+    """`load_kn` is None for the unloaded run. Returns the torques against the load, if any."""
     job.note(
         msg("Run"), msg("{0:g} kN a jack, lifted at {1:.1f} mm/s", load_kn or 0, up.speed_mm_s)
     )
@@ -97,19 +122,20 @@ def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> None:
         )
     if not _reports_torque(job):
         _judge_display(job)
-        return
+        return []
     working = up if job.axis.opposed(True) else down
     if len(working.points) < _FEWEST_POINTS:
         job.reserve(
             msg("the stroke is too short for a steady torque, so there is no reference run.")
         )
-        return
+        return []
     job.result.trace = Trace(up=up.points, down=down.points)
     _judge_torque(job, working.points, load_kn)
     with logbook(job) as (db, axis):
         loaded = load_kn is not None
         run = ReferenceRun(job.now(), loaded, load_kn or 0, up.speed_mm_s, up.points, down.points)
         db.upkeep.add_reference_run(axis.id, run)
+    return working.points
 
 
 def _catalogue_percent(job: Job, load_kn: float) -> float:
@@ -131,8 +157,11 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
             expected,
         ),
     )
+    resolved = _RESOLVED_PERCENT
+    if not job.drive.reports_torque:
+        resolved = max(resolved, reading_error_percent(axis, usual))
     share = _UNEVEN_BALL_SHARE if axis.screw.ball else _UNEVEN_SHARE
-    if highest - lowest > max(share * usual, _RESOLVED_PERCENT):
+    if highest - lowest > max(share * usual, resolved):
         cause = msg(
             "misalignment: lifting takes {0:.0f} % of the motor's torque at {1:.0f} mm, and "
             "{2:.0f} % at {3:.0f} mm",
@@ -152,11 +181,11 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
                     "axis ever runs lighter, its overrun upward is longer than measured."
                 )
             )
-    elif usual > _HIGH * expected + _RESOLVED_PERCENT:
+    elif usual > _HIGH * expected + resolved:
         cause = msg("lifting takes {0:.1f} times the catalogue's torque", usual / expected)
         remedy = msg("Check the load, and that the screw is greased. {0}", _ALIGN)
         job.tolerate(Mistake("high_torque", cause, remedy))
-    elif usual < expected / 2 - _RESOLVED_PERCENT:
+    elif usual < expected / 2 - resolved:
         cause = msg(
             "the drive reports {0:.0f} % torque, where the load needs {1:.0f} %", usual, expected
         )

@@ -3,6 +3,7 @@
 import math
 import statistics
 
+from jackguard.host.commission import overrun
 from jackguard.host.commission.creep import (
     SWITCHES,
     WrongCount,
@@ -12,17 +13,19 @@ from jackguard.host.commission.creep import (
 )
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
-from jackguard.host.commission.moves import WAYS, Mover
+from jackguard.host.commission.moves import WAYS, Mover, most_mm
 from jackguard.host.language import msg
 from jackguard.host.link.readings import Status
 from jackguard.host.plan import sensing, stopping
-from jackguard.host.plan.travel import loaded_slip_hz
+from jackguard.host.plan.travel import leaving_mm, loaded_slip_hz
 from jackguard.shared import codes
 
 _LONGEST_MM = 100
 _LONGEST_S = 25
 READING_MM = 1.0  # two readings of a tape measure
 _SPEED_LEEWAY = 0.06
+_POLLING_S = 0.4  # from passing a place until the stop has reached the board
+_VERIFIED_SHARE = 0.15  # a wrong ratio, lead or pole count is off by more
 
 
 def prove_scale(job: Job) -> None:
@@ -37,7 +40,9 @@ def _compare(job: Job) -> None:
     plan = job.plan
     usable_mm = plan.soft_high_mm - plan.soft_low_mm
     way_mm = min(_LONGEST_MM, usable_mm / 3, _LONGEST_S * plan.homing_speed_mm_s)
-    counted_mm, speed_share = _run(job, way_mm)
+    way, counted_mm, speed_share = _run(job, way_mm)
+    if job.axis.on_mains:
+        overrun.judge_stop(job, way)
     measured_mm = job.require_number(
         "travel", msg("How far is it from your mark?"), "mm", 0.1, job.axis.stroke_mm
     )
@@ -84,11 +89,20 @@ def _compare_uncounted(job: Job, shown_mm: float, measured_mm: float) -> None:
         allowed_mm, remedy = plan.tolerance_mm, msg("the sensor's label with encoder.range_mm")
     else:
         allowed_mm = sensing.estimate_error_mm(axis, plan.top_hz, loaded_slip_hz(axis), shown_mm)
-        allowed_mm += max(plan.overrun_up_mm, plan.overrun_down_mm)
+        allowed_mm += leaving_mm(axis, plan.top_hz)
         remedy = msg("the motor's speed, the ratios and the screw's lead with the axis file")
     if abs(shown_mm - measured_mm) > READING_MM + allowed_mm:
         raise Mistake("wrong_ratio", evidence, msg("Check the reading. Then compare {0}.", remedy))
     job.note(msg("Scale"), evidence)
+    if READING_MM + allowed_mm > _VERIFIED_SHARE * shown_mm:
+        job.reserve(
+            msg(
+                "the scale is not verified: {0}, and start and overrun alone can make {1:.0f} mm "
+                "of difference.",
+                evidence,
+                READING_MM + allowed_mm,
+            )
+        )
     if axis.file.encoder.kind == "analogue":
         _measure_offset(job)
 
@@ -104,8 +118,22 @@ def _measure_offset(job: Job) -> None:
     job.note(msg("Draw wire"), msg("position 0 lies {0:g} mm into its range", offset_mm))
 
 
-def _run(job: Job, way_mm: float) -> tuple[float, float | None]:
-    """The counted travel, and the counted speed as a share of the commanded one."""
+def _most_mm(job: Job, way_mm: float) -> float:
+    """The tool ends this run, and the ramp follows."""
+    axis, plan = job.axis, job.plan
+    late_s = _POLLING_S + (
+        0
+        if axis.on_mains
+        else axis.file.drive.lag_ms / 1000 + axis.file.motion.ramp_s * plan.homing_hz / 100
+    )
+    way_mm += late_s * plan.homing_hz * stopping.mm_s_per_hz(axis)
+    if switch_under(job) and not plan.count_mm:
+        way_mm += leaving_mm(axis, plan.top_hz)  # the estimate stands while a switch is active
+    return most_mm(job, way_mm, plan.homing_hz)
+
+
+def _run(job: Job, way_mm: float) -> tuple[int, float, float | None]:
+    """The direction, the counted travel, and the counted speed as a share of the commanded one."""
     plan = job.plan
     way = -switch_under(job)
     if not way:
@@ -116,15 +144,15 @@ def _run(job: Job, way_mm: float) -> tuple[float, float | None]:
         mover = Mover(
             job,
             msg(
-                "The axis runs about {0:.0f} mm {1} at {2:.1f} mm/s.",
-                way_mm,
+                "The axis runs at most {0:.0f} mm {1} at {2:.1f} mm/s.",
+                _most_mm(job, way_mm),
                 WAYS[way],
                 plan.homing_speed_mm_s,
             ),
         )
         counted_mm, shares = _jog(job, mover, way, way_mm)
         if counted_mm >= way_mm / 2:
-            return counted_mm, statistics.median(shares) if shares else None
+            return way, counted_mm, statistics.median(shares) if shares else None
         job.engineer.tell(msg("That run was too short to measure."))
         way = -way
 
@@ -132,9 +160,11 @@ def _run(job: Job, way_mm: float) -> tuple[float, float | None]:
 def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[float]]:
     plan, mm_s_per_hz = job.plan, stopping.mm_s_per_hz(job.axis)
     from_mm = job.client.status().position_mm
-    shares = []
+    shares, free_mm = [], [from_mm]
 
     def watch(status: Status) -> None:
+        if not status.inputs & SWITCHES[way].bit:
+            free_mm.append(status.position_mm)
         if status.steady and (hz := job.client.detail().command_hz):
             shares.append(abs(status.speed_mm_s) / (hz * mm_s_per_hz))
 
@@ -159,7 +189,9 @@ def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[f
             creep(job, mover, way * codes.NUDGE_MAX_UM / 1000, suspect=True)
         if SWITCHES[way].key not in trip.faults:
             raise
-    return abs(job.client.status().position_mm - from_mm), shares
+    # An estimate jumps to the place of a switch that it meets.
+    jumped = not plan.count_mm and switch_under(job) == way
+    return abs((free_mm[-1] if jumped else job.client.status().position_mm) - from_mm), shares
 
 
 def wrong_end(way: int) -> Mistake:

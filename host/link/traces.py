@@ -148,6 +148,23 @@ class Traces:
     def read(self, slot: int) -> Trace | None:
         return Trace.parse(b"".join(self.pieces(slot)))
 
+    def recent(self, seconds: float) -> list[Point]:
+        """The end of the live ring, which must leave the board room to write while it is read."""
+        head = self.require_recorder()
+        first = (head.next - round(1000 * seconds / trace.PERIOD_MS)) % trace.SAMPLES
+        return _points(self.live(first, head.next), head.position_um, 0)
+
+    def live(self, first: int, end: int) -> bytes:
+        """The ring's samples from this place up to that one."""
+        spans = [(first, end)] if first <= end else [(first, trace.SAMPLES), (0, end)]
+        return b"".join(
+            piece
+            for span in spans
+            for piece in self.pieces(
+                _LIVE, *(trace.HEAD_BYTES + n * trace.SAMPLE_BYTES for n in span)
+            )
+        )
+
     def await_stored(self, patience_s: float = 3.0) -> None:
         transport = self._channel.transport
         deadline = transport.monotonic() + patience_s
@@ -188,15 +205,7 @@ class Recording:
     def fetch(self) -> None:
         began_s = self._monotonic()
         head = self._traces.require_recorder()
-        first, end = self._head.next, head.next
-        spans = [(first, end)] if first <= end else [(first, trace.SAMPLES), (0, end)]
-        data = b"".join(
-            piece
-            for span in spans
-            for piece in self._traces.pieces(
-                _LIVE, *(trace.HEAD_BYTES + n * trace.SAMPLE_BYTES for n in span)
-            )
-        )
+        data = self._traces.live(self._head.next, head.next)
         if self._monotonic() - self._fetched_s >= _RING_S:
             raise Refused(msg("the line is too slow for a live trace. Use the board's USB port."))
         if not all(data[5 :: trace.SAMPLE_BYTES]):

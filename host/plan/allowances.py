@@ -5,7 +5,7 @@ import math
 from jackguard.host.axis import Axis
 from jackguard.host.drives import load_profile
 from jackguard.host.drives.profile import TerminalProfile
-from jackguard.host.plan import stopping
+from jackguard.host.plan import sensing, stopping
 from jackguard.host.plan.travel import TravelPlan
 from jackguard.host.plan.units import um
 from jackguard.shared import params
@@ -19,6 +19,7 @@ _ROCKING_DEGREES = 5.0  # of the motor's shaft, from one side to the other
 
 _MARGIN = 1.5
 _SPARE_MS = 150
+_PLANNED_MS = 200  # of a start's delay, which every move's time allows for
 _ON_MAINS_MS = 200  # the motor pulls through a late brake, and a dead sensor hides full speed
 
 
@@ -59,6 +60,19 @@ def _breakaway_ms(axis: Axis) -> int:
     return late_ms
 
 
+def _weld_test_ms(axis: Axis, plan: TravelPlan) -> int:
+    """Until a motor that a welded contactor feeds has shown on the sensor; 0 for no such test."""
+    drive = axis.file.drive
+    hidden = axis.motor.has_brake and drive.line_contactor and not drive.auxiliary_contacts
+    if not (hidden and plan.count_mm and axis.train.self_locking):
+        return 0
+    analogue = axis.file.encoder.kind == "analogue"
+    seen_s = sensing.run_up_s(axis) / 2 + (4 + 2 * analogue) * plan.count_mm / plan.speed_mm_s
+    return min(
+        round(1.3 * axis.brake_open_ms + 1000 * seen_s) + _SPARE_MS * (1 + analogue) // 2, 3000
+    )
+
+
 def hysteresis_mm(axis: Axis, plan: TravelPlan) -> float:
     """Unmeasured, as much as leaves a dead switch, or a start the wrong way, short of the stop."""
     if axis.measured.hysteresis_mm is not None:
@@ -73,13 +87,20 @@ def noise_mm(axis: Axis) -> float:
     return max(rocking_mm, _MARGIN * (axis.measured.noise_mm or 0))
 
 
+def least_hz(axis: Axis, plan: TravelPlan) -> float:
+    """The most that the drive may give when it is told creep speed."""
+    unknown = axis.measured.min_hz is None
+    return max(plan.creep_hz, min(_MIN_HZ, plan.homing_hz) * unknown)
+
+
 def allowances(axis: Axis, plan: TravelPlan) -> dict[int, int]:
     measured = axis.measured
-    least_hz = plan.creep_hz if measured.min_hz is not None else min(_MIN_HZ, plan.homing_hz)
     return {
         params.NOISE_UM: um(noise_mm(axis)),
-        params.LEAST_UM_S: math.ceil(1000 * least_hz * stopping.mm_s_per_hz(axis)),
-        params.DELAY_MS: measured.start_delay_ms or 0,
+        params.LEAST_UM_S: math.ceil(1000 * least_hz(axis, plan) * stopping.mm_s_per_hz(axis)),
+        params.DELAY_MS: _weld_test_ms(axis, plan)
+        if axis.on_mains
+        else max((measured.start_delay_ms or 0) - _PLANNED_MS, 0),
         params.BREAKAWAY_MS: _breakaway_ms(axis),
         params.HYSTERESIS_UM: um(hysteresis_mm(axis, plan)),
     }

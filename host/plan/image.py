@@ -1,6 +1,7 @@
 """The configuration as bytes; shared/config.py gives the layout."""
 
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import construct as c
@@ -91,6 +92,11 @@ def needs_room(data: bytes) -> bool:
     at = config.AT_PARAMETER_COUNT
     at = config.AT_PARAMETERS + 4 * int.from_bytes(data[at : at + 2], "big")
     return int.from_bytes(data[at : at + 2], "big") == driveblock.WITH_IO
+
+
+def with_params(data: bytes, values: Mapping[int, int]) -> bytes:
+    image = unpack(data)
+    return pack(replace(image, params=[values.get(n, old) for n, old in enumerate(image.params)]))
 
 
 def for_firmware(data: bytes, firmware: int) -> bytes:

@@ -30,8 +30,11 @@ def _encoder_scale(count_mm: float) -> tuple[int, int]:
     return ratio.denominator, ratio.numerator
 
 
-def _overrun_mm(plan: TravelPlan) -> float:
-    return max(plan.overrun_up_mm, plan.overrun_down_mm) + 0.3 + 4 * plan.count_mm
+def _overrun_mm(axis: Axis, plan: TravelPlan) -> float:
+    """After a trip, or while the motor drives on until a slow brake has closed."""
+    held_s = 1.5 * axis.brake_close_ms / 1000 * (axis.motor.has_brake and not axis.on_mains)
+    held_mm = held_s * allowances.least_hz(axis, plan) * stopping.mm_s_per_hz(axis)
+    return max(plan.overrun_up_mm, plan.overrun_down_mm, held_mm) + 0.3 + 4 * plan.count_mm
 
 
 def travel(axis: Axis, plan: TravelPlan) -> dict[int, int]:
@@ -51,7 +54,7 @@ def travel(axis: Axis, plan: TravelPlan) -> dict[int, int]:
         params.SOFT_LOW_UM: um(plan.soft_low_mm),
         params.SOFT_HIGH_UM: um(plan.soft_high_mm),
         params.SWITCH_TOLERANCE_UM: um(plan.switch_tolerance_mm),
-        params.OVERRUN_UM: min(um(_overrun_mm(plan)), um(plan.overrun_room_mm) - 1),
+        params.OVERRUN_UM: min(um(_overrun_mm(axis, plan)), um(plan.overrun_room_mm) - 1),
         params.OUTPUTS_EXPIRE: int(file.limits.outputs_expire),
         params.TOLERANCE_UM: um(tolerance_mm),
         params.DRIFT_UM: um(max(drift_mm, 2 * allowances.noise_mm(axis))),
@@ -83,14 +86,14 @@ def speeds(axis: Axis, plan: TravelPlan) -> dict[int, int]:
     creep_um_s = round(plan.creep_hz * um_s_per_hz)
 
     def longest_stop_ms(hz: float) -> int:
-        return math.ceil(
-            1000 * max(stopping.worst_stop(axis, hz, up).time_s for up in (False, True))
-        )
+        """Friction may stop it sooner, but the next move must find the brake closed."""
+        stop_s = max(stopping.worst_stop(axis, hz, up).time_s for up in (False, True))
+        return math.ceil(max(1000 * stop_s, 1.3 * axis.brake_close_ms * braked))
 
     # After a stop, a motor that a welded contactor keeps running must have time to show.
     watching_s = 0.0
     if axis.on_mains and plan.count_mm:
-        watching_s = 1.5 * _overrun_mm(plan) / plan.speed_mm_s
+        watching_s = 1.5 * _overrun_mm(axis, plan) / plan.speed_mm_s
     slow_um_s = 0 if file.motor.forced_fan else round(_SELF_COOLING_HZ * um_s_per_hz)
     return {
         params.TOP_UM_S: round(plan.top_hz * um_s_per_hz),

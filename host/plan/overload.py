@@ -23,7 +23,7 @@ _CELL_TRIPS = 1.1
 _CELL_END = 0.99  # of its range: an amplifier that saturates would never show more
 _MORE_FRICTION = 1.3  # than the catalogue's, in every stage of a sound machine
 _NEW_AND_COLD = 0.88 * 0.92  # what is left of a worm's efficiency (SEW; Tsubaki)
-_SLOW_WORM = 2.2  # times its friction at speed, at creep speed (Shigley, equation 15-38)
+_SLOW_WORM = 2.0  # times its friction at speed, at creep speed (Shigley, equation 15-38)
 _MEASURED_MARGIN = 1.15  # on a measured torque, for cold grease
 _BREAKAWAY = 1.6  # times the torque at creep speed
 _STALLED = 0.9  # of its rated torque; a motor that gives more is not short of flux
@@ -38,6 +38,7 @@ _LEAST_BY_CURRENT = 0.15
 _USUAL_DRIVE_LIMIT = 1.5
 _JAM_MOST = 1.45  # just under that limit
 _NO_LOAD_ERROR = 0.03  # of an estimated no-load current
+_BOOST_ERROR = 0.05  # of it, from what is left of a V/f boost at speed
 _CURRENT_SURGE = 0.1  # of the no-load current, from boost and noise; it reads as much torque
 _MORE_INERTIA = 1.3
 _DRIVE_RAMP_S = 0.2  # to 50 Hz; the drive takes each step of the setpoint at this rate
@@ -86,14 +87,17 @@ def _lowering_share(axis: Axis) -> float:
 
 
 def _measured_nm(axis: Axis, percent: float) -> float:
-    return axis.motor.rated_torque_nm * percent / 100
+    """Measured with some load, carried over to the axis file's."""
+    measured, idle_nm = axis.measured, axis.train.motor_torque_nm(0)
+    scale = axis.file.load.force_kn / measured.load_kn if measured.load_kn else 1
+    return idle_nm + scale * (axis.motor.rated_torque_nm * percent / 100 - idle_nm)
 
 
 def _sound_factor(axis: Axis, creeping: bool) -> float:
     """The most torque that a sound machine takes for its load, over the catalogue's."""
     factor = _friction_factor(axis)
-    slow = 1 + (_SLOW_WORM - 1) * (1 - axis.jack.efficiency) if creeping else 1
-    return max(_CLEARANCE * factor * slow, math.sqrt(factor) / _NEW_AND_COLD)
+    slow = 1 + (_SLOW_WORM - 1) * (1 - axis.jack.efficiency) * creeping
+    return max(max(_CLEARANCE, slow) * factor, math.sqrt(factor) / _NEW_AND_COLD)
 
 
 def _least_trip_n(axis: Axis, reverse: bool = False, creeping: bool = False) -> float:
@@ -134,7 +138,7 @@ def _loose_nm(axis: Axis) -> float:
         return 0.0
     idle_nm = axis.train.motor_torque_nm(0)
     if axis.measured.idle_percent is not None:
-        idle_nm = min(idle_nm, _measured_nm(axis, axis.measured.idle_percent))
+        idle_nm = min(idle_nm, axis.motor.rated_torque_nm * axis.measured.idle_percent / 100)
     shows = _LOOSE * idle_nm >= _LEAST_LOOSE * axis.motor.rated_torque_nm
     return _LOOSE * idle_nm * shows
 
@@ -144,7 +148,15 @@ def _by_current_nm(axis: Axis, torque_nm: float, error_a: float) -> float:
     motor, idle_a = axis.motor, axis.motor.no_load_current_a
     active_a = math.sqrt(motor.rated_current_a**2 - idle_a**2)
     read_a = math.hypot(idle_a, active_a * torque_nm / motor.rated_torque_nm) + error_a
-    return motor.rated_torque_nm * math.sqrt(read_a**2 - idle_a**2) / active_a
+    return motor.rated_torque_nm * math.sqrt(max(read_a**2 - idle_a**2, 0)) / active_a
+
+
+def reading_error_percent(axis: Axis, percent: float) -> float:
+    """So much of a torque that is read by current may be a step of that current, or boost."""
+    motor = axis.motor
+    error_a = (_current_step_a(axis) or 0) + _BOOST_ERROR * motor.no_load_current_a
+    true_nm = motor.rated_torque_nm * percent / 100
+    return percent - 100 * _by_current_nm(axis, true_nm, -error_a) / motor.rated_torque_nm
 
 
 def _highest_reading_n(axis: Axis) -> float:

@@ -1,14 +1,22 @@
 """Each stored word and flag has one module that writes it, and a guard only gives verdicts."""
 
 import ast
+import importlib
+import re
 from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
+from jackguard.firmware.guards.base import Guard
+
 ROOT = Path(__file__).parents[2]
 SOURCES = sorted([*ROOT.glob("firmware/**/*.py"), *ROOT.glob("shared/*.py")])
-GUARDS = [path for path in ROOT.glob("firmware/guards/*.py") if "(Guard):" in path.read_text()]
+GUARDS = [
+    path
+    for path in ROOT.glob("firmware/guards/*.py")
+    if re.search(r"^class \w+\(\w*Guard\):", path.read_text(), re.MULTILINE)
+]
 # These make the record that a boot starts from, as loading it from flash does.
 LOADERS = {("state", "__init__"), ("state", "load_worst_case"), ("restore", "finish")}
 
@@ -56,6 +64,17 @@ def test_a_guard_imports_no_other_guard_and_changes_no_reading(path):
             assert "guards" not in names or not names & {guard.stem for guard in GUARDS}
         elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
             assert ast.unparse(node.value) == "self", f"line {node.lineno}"
+
+
+def test_every_guard_of_an_axis_is_among_those_checked():
+    for path in ROOT.glob("firmware/guards/*.py"):
+        importlib.import_module(f"jackguard.firmware.guards.{path.stem}")
+    kinds, modules = [Guard], set()
+    while kinds:
+        heirs = kinds.pop().__subclasses__()
+        kinds += heirs
+        modules |= {heir.__module__ for heir in heirs if heir.__module__.startswith("jackguard")}
+    assert modules == {f"jackguard.firmware.guards.{path.stem}" for path in GUARDS}
 
 
 @pytest.mark.parametrize("folder", ["firmware", "hil"])

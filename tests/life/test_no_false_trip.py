@@ -12,7 +12,7 @@ from jackguard.hil.from_axis import machine_spec
 from jackguard.hil.lockstep import Bench
 from jackguard.hil.machine import analogue, supply
 from jackguard.host.commission.mistakes import Mistake
-from jackguard.shared import record, signals
+from jackguard.shared import codes, faults, record, signals
 from support.axis_files import axis_text, axis_with
 from support.bench import ready_bench
 from support.operators import attempt, hold, stays_put
@@ -85,6 +85,12 @@ def test_vibration_and_slow_relays_trip_nothing():
         assert bench.machine.position_mm == pytest.approx(target_mm, abs=0.1)
 
 
+SHOWN_BY_ONE_CONTACT = {
+    *("lower_switch", "upper_switch", "both_switches", "motor_hot", "encoder_lost"),
+    *("load_sensor", "wear_sensor", "drive_stopped", "drive_fault", "coupling_broken"),
+}
+
+
 def staggered(bench, seed):
     rng, power = random.Random(seed), bench.machine.supply
     for part in (*(1 << n for n in range(15)), supply.ENCODER, supply.LOOPS, supply.RELAYS):
@@ -115,7 +121,11 @@ def test_a_lost_supply_is_named_needs_no_reset_and_starts_nothing(fitted, moving
     assert (status.faults, status.homed, machine.judge.starts) == ((), not moving, moving)
     assert status.wear_mm < 0.02
     assert "supply_lost" not in status.warnings
-    assert seed or client.counters()["trips"] == 0
+    # A contact that opens before the others looks like its own fault, which is then withdrawn.
+    events = client.events().events
+    logged = [faults.FAULTS[e.subject].name for e in events if e.code == codes.EVENT_FAULT]
+    assert set(logged) <= (SHOWN_BY_ONE_CONTACT if seed else set())
+    assert client.counters()["trips"] == len(logged)
     machine.panel.release("up")
     assert attempt(client.nudge, -1)[0] == "arrived"
 

@@ -350,3 +350,33 @@ def test_on_micropython_a_new_target_is_followed():
         bench.client().start(codes.COMMAND_SET_LINE, 9600, 7)
         bench.power_cut()
         assert bench.request(read(7, registers.BUS_HBAUD, 1)) == framed(7, 4, 2, words(96))
+
+
+@pytest.mark.parametrize("order", [(1, 0), (0, 1)], ids=["low first", "high first"])
+@pytest.mark.parametrize("cycles_between", [0, 6])
+def test_a_target_that_is_written_in_two_halves_acts_only_when_it_is_whole(order, cycles_between):
+    bench = ready_bench()
+    Plc(bench).run(1, word=GO, target_mm=325)
+    halves, life = divmod(330_000, 1 << 16), iter(range(100, 9999))
+
+    def cycle():
+        bench.request(write_one(1, registers.CONTROL_WORD, GO))
+        return write_one(1, registers.LIFE, next(life))
+
+    for half in order:
+        bench.request(write_one(1, registers.TARGET_UM + half, halves[half]))
+        bench.run(0.03)
+        repeat(bench, cycle, cycles_between / 10)
+    repeat(bench, cycle, 8)
+    assert bench.machine.position_mm == pytest.approx(330, abs=0.1)
+    assert (bench.machine.judge.starts, bench.machine.judge.highest_mm < 330.2) == (1, True)
+
+
+def test_a_master_that_writes_only_the_half_that_has_changed_is_obeyed():
+    bench = ready_bench()
+    Plc(bench).run(0.2, target_mm=200)
+    life = iter(range(100, 9999))
+    bench.request(write_one(1, registers.TARGET_UM + 1, 210_000 & 0xFFFF))
+    bench.request(write_one(1, registers.CONTROL_WORD, GO))
+    repeat(bench, lambda: write_one(1, registers.LIFE, next(life)), 2)
+    assert bench.machine.position_mm == pytest.approx(210, abs=0.1)

@@ -91,11 +91,9 @@ def test_taps_and_resets_do_not_push_an_overload_on(profile, press_s):
 def test_tiny_moves_do_not_push_an_overload_on(profile, steps_mm):
     bench = loaded(limited(profile), Load(15_000))
     client = bench.client()
-    for step_mm in steps_mm * (30 // len(steps_mm)):
-        if attempt(client.nudge, step_mm)[0] == "fault":
-            break
-    assert client.status().faults == ("overload",)
-    assert bench.machine.judge.highest_mm < 201.5
+    results = [attempt(client.nudge, step_mm) for step_mm in steps_mm * (30 // len(steps_mm))]
+    assert "overloaded" in {each.result for outcome, each in results if outcome == "refused"}
+    assert 199.99 < bench.machine.judge.lowest_mm < bench.machine.judge.highest_mm < 201.5
 
 
 def test_a_workpiece_is_pressed_in_tiny_moves_with_under_15_kn():
@@ -115,30 +113,31 @@ def test_tiny_moves_of_a_permitted_load_go_straight_to_their_targets(profile):
     assert bench.machine.judge.starts == 15
 
 
-def due_to_be_weighed():
-    bench = loaded(limited(), Load(15_000))
-    while bench.machine.position_mm < 200.8:
-        bench.client().nudge(0.1)
+@pytest.mark.parametrize("profile", [BY_TORQUE, BY_CURRENT])
+def test_a_load_that_was_inched_until_refused_lifts_in_one_move_once_it_is_lighter(profile):
+    bench = loaded(limited(profile), Load(15_000))
+    client = bench.client()
+    while attempt(client.nudge, 0.1)[0] != "refused":
+        pass
     bench.machine.load_n = 8000
-    return bench
-
-
-def test_a_tiny_move_that_backs_off_to_be_weighed_arrives():
-    bench = due_to_be_weighed()
     starts = bench.machine.judge.starts
-    bench.client().move(201)
-    assert bench.machine.judge.starts == starts + 2
-    assert bench.machine.position_mm == pytest.approx(201, abs=0.1)
+    client.move(210)
+    assert bench.machine.judge.starts == starts + 1
 
 
-@pytest.mark.parametrize("after_s", [0.3, 0.55, 0.65])
-def test_a_stop_while_it_backs_off_ends_the_whole_move(after_s):
-    bench = due_to_be_weighed()
-    client, starts = bench.client(), bench.machine.judge.starts
-    client.start_move(201)
-    bench.run(after_s)
-    client.stop()
-    assert (client.status().outcome, bench.machine.judge.starts) == ("stopped", starts + 1)
+def test_a_jog_under_too_high_a_load_ends_as_soon_as_one_under_a_sound_load():
+    def run_on_s(load_n):
+        bench, longest_s = loaded(limited(), Load(load_n)), 0
+        for _ in range(12):
+            bench.machine.panel.press("up")
+            bench.run(0.3)
+            bench.machine.panel.release("up")
+            released_s = bench.machine.t_s
+            bench.run(1.5)
+            longest_s = max(longest_s, bench.machine.judge.runs[-1][1] - released_s)
+        return longest_s
+
+    assert run_on_s(15_000) < run_on_s(8000) + 0.06
 
 
 def test_an_overload_bounds_the_height_until_a_lighter_load_is_measured():

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 
+from jackguard.hil.campaigns.single_faults.remedies import names_the_part
 from jackguard.hil.campaigns.single_faults.run import Case, Outcome, axis_named
 from jackguard.hil.campaigns.sound_machine import SCATTER
 from jackguard.hil.faults.fault import has_brake, terminal_mode
@@ -161,10 +162,6 @@ def expected(fault: str) -> Expected:
     return next(row for row in _TABLE if re.fullmatch(row.pattern, fault))
 
 
-_STOPS_THE_MOTOR = (
-    "jam|overload.*|misalignment|screw-dry|coupling-broken|fuse-blown|brake-(stuck|slow)|vfd-.*"
-    "|emergency-stop|(enable|.*-output|.*-contactor)-(open|intermittent)"
-)
 _WELDS = "(enable|(forward|reverse)-output|.*-contactor)-welded"
 
 
@@ -172,38 +169,6 @@ def _lifting_share(case: Case) -> float:
     """Of the motor's rated torque."""
     axis = axis_named(case.axis)
     return axis.train.motor_torque_nm(axis.load_n) / axis.motor.rated_torque_nm
-
-
-def other_names(case: Case) -> set[str]:
-    """What may stand in for a row's names, on this machine and at this moment."""
-    spec = machine_spec(axis_named(case.axis))
-    timed, one_way = spec.position_sensor == "none", spec.position_sensor in ("none", "pulse")
-    coarse = spec.position_sensor != "incremental"
-    under_way = case.scene in ("moving", "jogging", "homing", "recovery")
-    wrong_way = f"{_SWITCH} switch_stuck" if one_way else "wrong_direction"
-    rows = (
-        (timed, _STOPS_THE_MOTOR, "switch_overdue switch_stuck"),
-        (coarse, "jam|brake-(stuck|output-open)", "overload"),
-        (spec.contactors, "brake-(slipping|failed|slow|output-welded)", "contactor_welded"),
-        (timed, "(lower|upper)-switch-(dead|slow|reversed)|phases-swapped", "switch_overdue"),
-        # It coasts further into the switch than the board may drive without knowing the direction.
-        (one_way, _WEAK_BRAKE, "switch_stuck"),
-        (one_way, ".*-switch-slow|coupling-broken", "switch_stuck"),
-        (coarse, "phases-swapped|vfd-ignores-commands", f"{wrong_way} {_SWITCH}"),
-        (coarse, "coupling-broken", f"{_MISSING} underspeed encoder_lost no_motion"),
-        # Speeding up, this motor pulls as hard as a blocked one.
-        (_lifting_share(case) > 0.5, "encoder-(dead|one-channel|intermittent)", "jam"),
-        # If it snaps before the first reading, it looks like a sound one whose zero is not set.
-        (case.scene in ("boot", "uncommissioned"), "draw-wire-snapped", "encoder_lost no_motion"),
-        (timed, ".*-switch-intermittent", "both_switches"),  # it rests on the other one
-        (timed, _WELDS, "switch_overdue"),
-        # A wiring mistake that strikes in the middle of a move shows as a stall, or as a drop-out.
-        (under_way, "phases-swapped|encoder-reversed", "low_torque"),
-        (under_way, "auxiliary-contact-reversed", "drive_stopped"),
-        (spec.contactors, _WELDS, f"contactor_welded {wrong_way}"),
-    )
-    found = (names for holds, pattern, names in rows if holds and re.fullmatch(pattern, case.fault))
-    return set(" ".join(found).split())
 
 
 @dataclass(frozen=True)
@@ -234,13 +199,22 @@ def _lifting_takes_much(case: Case, _: Outcome) -> bool:
     return (1 + SCATTER) * _lifting_share(case) > 0.6
 
 
+def _has_no_line_contactor(case: Case) -> bool:
+    spec = machine_spec(axis_named(case.axis))
+    return spec.contactors and not spec.line_contactor and _state(case, "welded_contactor") == "off"
+
+
+def _state(case: Case, protection: str) -> str:
+    found = protections(compile_params(axis_named(case.axis))).get(protection)
+    return found.state if found else ""
+
+
 def _off(name: str) -> Callable[[Case, Outcome], bool]:
     """`check` warns that this protection is off."""
 
     def holds(case: Case, _: Outcome) -> bool:
-        found = protections(compile_params(axis_named(case.axis))).get(name)
         other_machine = machine_spec(axis_named(case.axis)).position_sensor != "incremental"
-        return other_machine and found is not None and found.state == "off"
+        return other_machine and _state(case, name) == "off"
 
     return holds
 
@@ -269,6 +243,18 @@ GAPS = (
         _off("dead_switch"),
         ("touched", "misnamed"),
         final_limits=True,
+    ),
+    Gap(
+        "coupling with no rotation sensor",
+        "coupling-broken",
+        lambda case, _: _state(case, "coupling") == "off",
+        ("unreported", "misnamed", "touched"),
+    ),
+    Gap(
+        "weld with no line contactor",
+        _WELDS,
+        lambda case, _: _has_no_line_contactor(case),
+        ("touched", "unreported", "restarted", "never_ended"),
     ),
     Gap("weld that nothing shows", _WELDS, _off("welded_contactor"), ("unreported",)),
     Gap(
@@ -346,16 +332,25 @@ def gap(case: Case, outcome: Outcome, failed: set[str]) -> Gap | None:
     return None
 
 
+def _rightly_named(case: Case, outcome: Outcome, names: set[str]) -> bool:
+    """The remedy names the part. And what an encoder can show does not wait for a switch."""
+    if outcome.named is None:
+        return True
+    counts = machine_spec(axis_named(case.axis)).position_sensor == "incremental"
+    late = counts and outcome.named in _SWITCH.split() and outcome.named not in names
+    return names_the_part(outcome.named, case.fault) and not late
+
+
 def failures(case: Case, outcome: Outcome) -> set[str]:
     row = expected(case.fault)
-    names = set(row.names.split()) | other_names(case)
+    names = set(row.names.split())
     reported = outcome.named is not None or bool(names & outcome.hints)
     checks = {
         "touched": outcome.touched,
         "restarted": outcome.restarted,
         "short_circuit": outcome.short_circuit,
         "never_ended": outcome.hung_on,
-        "misnamed": outcome.named is not None and outcome.named not in names,
+        "misnamed": not _rightly_named(case, outcome, names),
         "unreported": not reported
         and (row.kind is Kind.NAMED or (row.kind is Kind.BORNE and not outcome.arrived)),
     }

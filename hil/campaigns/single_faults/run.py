@@ -64,7 +64,10 @@ class Outcome:
 
 @functools.cache
 def axis_named(name: str) -> Axis:
-    return load_axis(Path(__file__).parent / "axes" / f"{name}.toml")
+    """One of AXES, or the path of a file."""
+    return load_axis(
+        Path(__file__).parent / "axes" / f"{name}.toml" if name in AXES else Path(name)
+    )
 
 
 def fits(fault: str, axis: str) -> bool:
@@ -74,11 +77,21 @@ def fits(fault: str, axis: str) -> bool:
 
 
 class Run:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, bench: Bench | None = None) -> None:
+        """`bench` is a homed axis at rest. By default it is made for the case's scene."""
         self._case = case
-        self._rng = rng = random.Random(case.seed)
-        self._axis = axis = axis_named(case.axis)
-        self._plan = plan = travel_plan(axis)
+        self._rng = random.Random(case.seed)
+        self._axis = axis_named(case.axis)
+        self._plan = travel_plan(self._axis)
+        if bench:
+            self.bench, self._homed, self._start_mm = bench, True, bench.machine.position_mm
+        else:
+            self._build()
+        self._operator = Operator(self.bench, case.fault)
+        self._first_event = self.bench.controller.store.events.last
+
+    def _build(self) -> None:
+        case, rng, axis, plan = self._case, self._rng, self._axis, self._plan
         spec = replace(scattered(axis, rng, SCATTER), final_limits=case.final_limits)
         # Only a weld may need the interlock that the manual asks for.
         spec = replace(spec, interlock=case.fault.endswith("-welded"))
@@ -98,8 +111,6 @@ class Run:
         )
         harden(self.bench.rig, random.Random(f"plant {case.seed}"))
         self.bench.machine.panel.service_key = case.scene in ("uncommissioned", "recovery")
-        self._operator = Operator(self.bench, case.fault)
-        self._first_event = self.bench.controller.store.events.last
 
     def _record(self) -> dict[int, int]:
         words = {

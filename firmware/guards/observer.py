@@ -1,0 +1,232 @@
+"""What the machine really does in a move. Only this knows the kind of sensor and of drive.
+
+Motion is three leaky sums of travel: the lag behind the slowest sound machine, the lead on the
+fastest, and the way back. Force is a pair of limits, between which the load on one jack lies.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from jackguard.firmware.guards import progress
+from jackguard.firmware.sensors.load import STALLED_PERMILLE
+from jackguard.shared import fixed, params, travel
+
+if TYPE_CHECKING:
+    from array import array
+
+    from jackguard.firmware.guards.progress import Progress
+    from jackguard.firmware.hal import DriveStatus
+    from jackguard.firmware.sensors.load import Load
+    from jackguard.firmware.sensors.position import PositionSource
+    from jackguard.firmware.sensors.slip import Slip
+
+SPEED_WINDOW_MS = 100
+_STANDING_MS = 120  # so long a standstill is more lag than a sound machine has
+_SURGE_MS = 40  # and so long at creep speed is more lead
+_LONGEST_TICK_MS = 200
+_MOST_NM = 500_000_000
+_RAMPS = (progress.ACCELERATE, progress.DECELERATE)
+
+
+class Observer:
+    def __init__(
+        self,
+        p: array[int],
+        run: Progress,
+        position: PositionSource,
+        drive: DriveStatus,
+        load: Load,
+        slip: type[Slip] | None,
+    ) -> None:
+        self._p = p
+        self._run = run
+        self._position = position
+        self._drive = drive
+        self._load = load
+        kind = p[params.POSITION_KIND]
+        # An estimated or filtered position shows no slip.
+        counts = kind <= params.POSITION_PULSE
+        self._slip = slip(p, position.count_um * counts) if slip else None
+        self.fine = kind == params.POSITION_INCREMENTAL  # it shows a standstill at once
+        creep_um_s = p[params.CREEP_UM_S]
+        # Under V/f, a sound motor may only just turn at creep speed.
+        self._slip_um_s = p[params.SLIP_UM_S]
+        if not p[params.CONTACTORS]:
+            self._slip_um_s = (
+                3 * creep_um_s >> 2 if self.fine else self._slip_um_s + creep_um_s // 8
+            )
+        self._blur_um = 3 * position.noise_um >> 1
+        self._late_um = travel.covered_um(self._least_um_s(creep_um_s), p[params.BREAKAWAY_MS])
+        self._start_ms = travel.needed_ms(p[params.START_UM], p[params.TOP_UM_S])
+        self.lead_room_um = (
+            self._blur_um + travel.covered_um(creep_um_s, _SURGE_MS) + (p[params.START_UM] >> 2)
+        )
+        self._lag_nm = 0
+        self.proven_share = 0  # the last force that the load surely took
+        self.begin()
+
+    def begin(self) -> None:
+        self.speed_um_s = self._window_um = self._window_ms = 0
+        self.turning_ms = -1  # since the shaft was first seen to turn
+        self.lag_um = self.lead_um = self.back_um = self.lag_ms = 0
+        self.lag_room_um = self._late_um
+        self.lagged_um = 0  # its travel since the lag began
+        self._lead_nm = self._furthest_um = self._origin_um = self._sampled_um = 0
+        self._slowest_um_s = self._fastest_um_s = 0
+        self.age_ms = 0  # of the drive's torque
+        self.span_ms = 0  # between its last two figures, in the tick that brings one; else 0
+        self.least = self.most = -1  # the force that this figure shows, or -1 if it shows none
+        self.sure = False  # or else a start or a ramp may be in it
+        self.kept_permille = 0  # the torque when the shaft last kept up
+        self._braked_permille = 0  # and against the closed brake
+        self._driven = False  # an overload turns the motor, whose torque is then no resistance
+
+    def end(self, cut: bool) -> None:
+        """The lag of moves that are too short to show any motion adds up."""
+        self.speed_um_s = self.lag_um = 0
+        if cut or self.turning_ms >= 0:
+            self._lag_nm = 0
+
+    def held(self) -> bool:
+        """Whether the brake, or friction at rest, may still hold the shaft."""
+        return self.turning_ms < 0 if self.fine else self._load.strained(False)
+
+    def may_stand(self) -> bool:
+        """Whether a high torque may be a blocked motor's, because the sensor could not tell."""
+        stalled = self._load.torque_permille > max(self._p[params.JAM_PERMILLE], STALLED_PERMILLE)
+        return not self.fine and (stalled or self.drive_ahead(5) < 0)
+
+    def may_judge(self) -> bool:
+        """Whether a sound load shows as one at creep speed. By current, that needs the slip."""
+        return self.fine or not self._slip
+
+    def drive_ahead(self, share: int) -> int:
+        """1 if the drive's frequency is 1/`share` above what was asked of it, -1 below, else 0."""
+        chz_q15 = self._p[params.CHZ_Q15]
+        drive_chz = self._drive.frequency_chz
+        low_chz = fixed.scale(self._slowest_um_s, chz_q15)
+        if drive_chz < low_chz - low_chz // share - 10:
+            return -1
+        high_chz = fixed.scale(self._fastest_um_s, chz_q15)
+        slip_chz = fixed.scale(self._p[params.SLIP_UM_S], chz_q15)  # which a drive may add
+        return int(drive_chz > high_chz + high_chz // share + 10 + slip_chz)
+
+    def stalled_permille(self) -> int:
+        """The motor's torque, if its shaft stands."""
+        torque = self._load.torque_permille
+        return self._slip.stalled(torque, self._drive.frequency_chz) if self._slip else torque
+
+    def _least_um_s(self, speed_um_s: int) -> int:
+        return max(3 * (speed_um_s - self._slip_um_s) >> 2, 0)
+
+    def step(self, elapsed_ms: int) -> None:
+        """Each control tick while enable is on."""
+        run = self._run
+        travelled_um = run.travelled_um
+        self._window_ms += elapsed_ms
+        if self._window_ms >= SPEED_WINDOW_MS:
+            moved_um = max(-500_000, min(travelled_um - self._window_um, 500_000))
+            self.speed_um_s = moved_um * 1000 // self._window_ms
+            self._window_um = travelled_um
+            self._window_ms = 0
+        if self.turning_ms >= 0:
+            self.turning_ms += elapsed_ms
+        elif run.phase == progress.STARTING:
+            self._origin_um = travelled_um  # the shaft twists before it turns
+        elif travelled_um - self._origin_um >= self._position.noise_um:
+            self.turning_ms = self._lag_nm = 0
+        if travelled_um > self._furthest_um:
+            self._furthest_um = travelled_um
+        self.back_um = self._furthest_um - travelled_um
+        self._follow(min(elapsed_ms, _LONGEST_TICK_MS))
+        if self._slip and (
+            self.turning_ms <= 0
+            or (run.stage in _RAMPS and 2 * run.level_ms < self._p[params.LAG_MS])
+        ):
+            self._slip.restart(travelled_um, self.turning_ms)
+        self.age_ms += elapsed_ms
+        self.span_ms = 0
+        if self._drive.samples != self._load.samples:
+            self.span_ms = self.age_ms
+            self.age_ms = 0
+            self._take_force()
+
+    def _follow(self, elapsed_ms: int) -> None:
+        """A sound motor takes its time over a new speed, and a silent drive keeps the old one."""
+        run = self._run
+        p = self._p
+        speed_um_s = run.speed_um_s
+        permille = 0 if self._drive.misses else min(500 * elapsed_ms // p[params.LAG_MS], 1000)
+        slowest = self._slowest_um_s or speed_um_s
+        if slowest < speed_um_s:
+            slowest += travel.covered_um(speed_um_s - slowest, permille)
+        self._slowest_um_s = slowest = min(slowest, speed_um_s)
+        fastest = self._fastest_um_s
+        if fastest > speed_um_s:
+            fastest -= travel.covered_um(fastest - speed_um_s, permille)
+        self._fastest_um_s = fastest = max(fastest, speed_um_s, p[params.LEAST_UM_S])
+
+        moved_um = self._position.step_um * run.move.direction
+        most_nm = (fastest + (fastest >> 3) + self._slip_um_s) * elapsed_ms
+        self._lead_nm = max(0, min(self._lead_nm + 1000 * moved_um - most_nm, _MOST_NM))
+        self.lead_um = self._lead_nm // 1000
+        if run.phase != progress.RUNNING:
+            return
+        least_um_s = self._least_um_s(slowest)
+        lag_nm = self._lag_nm + least_um_s * elapsed_ms - 1000 * moved_um
+        self._lag_nm = max(0, min(lag_nm, _MOST_NM))
+        self.lag_um = self._lag_nm // 1000
+        if lag_nm <= 0:
+            self.lag_ms = self.lagged_um = 0
+            return
+        self.lag_ms += elapsed_ms
+        self.lagged_um += moved_um
+        self.lag_room_um = (
+            self._blur_um
+            + travel.covered_um(least_um_s, _STANDING_MS)
+            + travel.covered_um(speed_um_s, self._start_ms)
+            + self._late_um * (self.turning_ms < 0)
+        )
+
+    def _take_force(self) -> None:
+        run = self._run
+        load = self._load
+        p = self._p
+        direction = run.move.direction
+        fast = run.speed_um_s >= p[params.TORQUE_FROM_UM_S]
+        load.read_drive(fast and load.opposes(direction) and run.steady())
+        least = most = torque = load.torque_permille
+        moved_um = run.travelled_um - self._sampled_um
+        self._sampled_um = run.travelled_um
+        self.least = self.most = -1
+        if run.stage <= progress.BREAKAWAY and (self.turning_ms < 0 or not self.fine):
+            self._braked_permille = max(self._braked_permille, torque)
+            return
+        if not self.lag_ms:
+            self.kept_permille = torque
+        braking = run.phase == progress.BRAKING and run.phase_ms >= p[params.BRAKE_CLOSE_MS]
+        if self.turning_ms < 0 or braking or (self.fine and moved_um <= 0):
+            return
+        # The drive took this figure some time ago.
+        fresh = self.turning_ms > max(self.span_ms, SPEED_WINDOW_MS)
+        if not fresh and p[params.BRAKE_OPEN_MS] and 16 * torque > 15 * self._braked_permille:
+            return
+        slip = self._slip
+        if slip:
+            slip.take(torque, self._drive.frequency_chz, run.travelled_um, self.turning_ms)
+            least = slip.least
+            most = slip.most
+            load.cap(most)
+        level = run.level_ms >= p[params.LAG_MS]
+        self.sure = fresh and run.phase == progress.RUNNING and run.stage != progress.DECELERATE
+        self.least = load.share_of(least if level else least - p[params.RAMP_PERMILLE])
+        self.most = load.share_of(most)
+        if direction == p[params.LOAD_SIGN]:
+            if self.sure and level:
+                self.proven_share = self.least
+            return
+        if level:
+            self._driven = moved_um > travel.covered_um(run.speed_um_s, self.span_ms)
+        if self._driven:
+            self.least = self.most = 0

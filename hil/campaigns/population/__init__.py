@@ -1,0 +1,1 @@
+"""Random axes on machines that differ from their files: commissioned, worked, and then broken."""
