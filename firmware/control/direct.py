@@ -12,17 +12,20 @@ from jackguard.firmware.control.sequence import Sequence
 from jackguard.firmware.guards.progress import RELEASING, SETTLING, STOP
 from jackguard.shared import codes, faults, params, signals, travel
 
+_PAIR = signals.OUT_FORWARD | signals.OUT_REVERSE
 _START_MS = 120  # from enable until the motor has its mains
 
 
 class DirectSequence(Sequence):
-    _proven = 0  # the contactors that are known to open, as signals.OUT_* bits
+    _proven = -1  # the contactors that are known to open, as signals.OUT_* bits
 
     def start(self) -> None:
         super().start()
         self._ran_on = self.inrush = self.calm = False
         move = self.move
         p = self._p
+        if self._proven < 0:  # since boot; a position that was kept shows a clean stop
+            self._proven = _PAIR * self._store.state.homed()
         other = signals.OUT_REVERSE if move.direction > 0 else signals.OUT_FORWARD
         self._proving = p[params.DELAY_MS] > 0 and not self._proven & other
         self._proof_ms = self._proof_um = 0
@@ -55,10 +58,11 @@ class DirectSequence(Sequence):
         self._proof_ms += elapsed_ms
         if abs(self.travelled_um - self._proof_um) > self._position.noise_um:
             self._proving = False
+            self._still_ms = self.phase_ms = 0
             self._owner.test_failed(faults.CONTACTOR_WELDED, 0)
         elif self._proof_ms >= self._p[params.DELAY_MS]:
             self._proving = False
-            self._proven = signals.OUT_FORWARD | signals.OUT_REVERSE
+            self._proven = _PAIR
 
     def _command(self) -> None:
         if self._proving:

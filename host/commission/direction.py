@@ -128,7 +128,7 @@ def _measure_start(job: Job, mover: Mover, way: int) -> None:
             break
         way = -switch_under(job)
         _leave_switch(job, mover)
-    measured.keep_start(job, start)
+    measured.note_start(job, start)
 
 
 def _make_room(job: Job, mover: Mover, way: int) -> None:

@@ -4,6 +4,7 @@ from jackguard.host.commission import contacts, measured
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import Mover, clear_faults
+from jackguard.host.commission.progress import Result
 from jackguard.host.commission.scale import READING_MM, wrong_end
 from jackguard.host.commission.stroke import Stroke
 from jackguard.host.language import msg
@@ -18,6 +19,7 @@ _LOST_SHARE = 0.05  # of the stroke
 
 def home(job: Job) -> None:
     """The lower switch is the origin of every position, so its distance to the stop is measured."""
+    measured.write(job, job.progress.results.get("direction", Result()).measured)
     plan = job.plan
     parked_mm = _home(job)
     timed = job.axis.file.encoder.kind == "none"

@@ -38,8 +38,9 @@ _LABELS = {
 }
 
 
-def keep(job: Job, values: Mapping[str, float]) -> None:
-    """Into the record, beside what an earlier run found, and into the axis file."""
+def note(job: Job, values: Mapping[str, float]) -> None:
+    """Into the record, beside what an earlier run found."""
+    job.result.measured |= values
     for key, value in values.items():
         label, unit = _LABELS[key]
         text = msg("{0:g} {1}", value, unit)
@@ -49,6 +50,14 @@ def keep(job: Job, values: Mapping[str, float]) -> None:
         if before is not None and before != value:
             text = msg("{0}; before: {1:g} {2}", text, before, unit)
         job.note(label, text)
+
+
+def keep(job: Job, values: Mapping[str, float]) -> None:
+    note(job, values)
+    write(job, values)
+
+
+def write(job: Job, values: Mapping[str, float]) -> None:
     if values:
         job.amend({f"measured.{key}": value for key, value in values.items()})
         job.put_in_force()
@@ -178,7 +187,8 @@ def timing(job: Job) -> Iterator[None]:
             job.put_in_force()
 
 
-def keep_start(job: Job, start: Start) -> None:
+def note_start(job: Job, start: Start) -> None:
+    """The axis file gets these once the scale that they rest on is proven."""
     if not start.whole:
         job.reserve(msg("the start was not recorded, so the protections allow for a slow machine."))
         return
@@ -198,7 +208,7 @@ def keep_start(job: Job, start: Start) -> None:
         ):
             raise slow_brake(job, close_ms)
         values["brake_close_ms"] = close_ms
-    keep(job, values)
+    note(job, values)
 
 
 def slow_brake(job: Job, close_ms: int) -> Adjustable:

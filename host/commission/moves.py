@@ -24,7 +24,7 @@ _ENDED_WELL = ("arrived", "missed", "soft_limit")  # the stop point is not learn
 _ASK_AGAIN_S = 5  # after a longer wait, hands may be back in the machine
 _BRAKING_S = 0.1  # the motor runs on so long after its stop point
 _LEAST_REST_S = 30
-_NEARLY_DOWN = 0.02  # of the stroke
+_NEARLY_DOWN = 0.2  # of the stroke
 _FRUITLESS = 2  # rests after which it ends at the same place again
 _JOG_DOWN = (codes.COMMAND_JOG, -1)
 _SURVEY = (codes.COMMAND_HOME, codes.HOME_SURVEY)
@@ -124,7 +124,7 @@ class Mover:
             if status.outcome not in _RAN_OUT:
                 raise MoveEnded(status)
             if (command, argument) == _JOG_DOWN and status.position_mm < self._nearly_down_mm():
-                return status  # the last millimetres are not worth a rest
+                return status  # the last stretch is not worth a rest
             if (command, option) == _SURVEY and status.inputs & signals.IN_UPPER:
                 return status  # only its last millimetres are missing, and it would begin anew
             ended_mm.append(round(status.position_mm))

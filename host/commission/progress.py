@@ -45,6 +45,7 @@ class Result(_Stored):
     reservations: list[_Text] = []
     trace: Trace | None = None
     overrun_down_mm: float | None = None
+    measured: dict[str, int | float] = {}
 
 
 class Found(_Stored):
