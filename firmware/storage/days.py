@@ -90,7 +90,8 @@ class Days:
             self._begin(number)
             self.due = True
         # Other firmware may have run meanwhile, and the counters with it.
-        self._count((store.words[record.POWERED_S] - day[_BASE]) % _WRAP > 2 * days.DAY_S)
+        powered_s = (store.words[record.POWERED_S] - day[_BASE]) % _WRAP
+        self._count(2 * days.DAY_S < powered_s < _WRAP // 2)
 
     def _number_at(self, place: int) -> int:
         """Of the sound day in that place, or -1. One of a newer format freezes the store."""
