@@ -7,9 +7,9 @@ LINE_BITS = 12
 
 def kind(type_name: str) -> int:
     """The event's subject."""
-    return crc32(type_name.encode()) & 0xFFFF
+    return int(crc32(type_name.encode())) & 0xFFFF
 
 
 def place(module: str, line: int) -> int:
     """The event's value: 18 bits for the module's full name, above the line."""
-    return (crc32(module.encode()) & 0x3FFFF) << LINE_BITS | line
+    return (int(crc32(module.encode())) & 0x3FFFF) << LINE_BITS | line

@@ -58,7 +58,7 @@ class DirectSequence(Sequence):
         self._proof_ms += elapsed_ms
         if abs(self.travelled_um - self._proof_um) > self._position.noise_um:
             self._proving = False
-            self._still_ms = self.phase_ms = 0
+            self._still_ms = self.phase_ms = self.overrun_um = self._still_um = 0
             self._owner.test_failed(faults.CONTACTOR_WELDED, 0)
         elif self._proof_ms >= self._p[params.DELAY_MS]:
             self._proving = False

@@ -105,5 +105,5 @@ class PinBoard:
 def input_pin(wiring: "Wiring", number: int) -> Pin:
     """With the pull that makes an input with no wire read as an open contact."""
     if number in wiring["no_pull"]:
-        return Pin(number, Pin.IN, None)
+        return Pin(number, Pin.IN, None)  # type: ignore[arg-type, unused-ignore]
     return Pin(number, Pin.IN, Pin.PULL_DOWN if wiring["closed_level"] else Pin.PULL_UP)

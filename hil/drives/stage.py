@@ -61,6 +61,7 @@ class Drive:
     fault: int
     _run: bool
     _overload_s: float
+    _told_s: float
 
     # Faults to inject.
     ignores_commands = False  # acknowledges each write and carries on as it was

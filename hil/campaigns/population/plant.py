@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import tomlkit
 
-from jackguard.hil.campaigns.random_axes import at_random, other_machine, passing
+from jackguard.hil.campaigns.random_axes import Sections, at_random, other_machine, passing
 from jackguard.hil.drives import Drive
 from jackguard.hil.from_axis import machine_spec
 from jackguard.hil.machine import MachineSpec, friction, train
@@ -39,7 +39,7 @@ def _axis(rng: random.Random, number: int, seed: int) -> Axis:
     name = f"plant-{seed}-{number}"
     usual = number % 5 < 3
     axis = at_random(rng, name) if usual else other_machine(number // 5 * 2 + number % 5 - 3, seed)
-    sections = tomllib.loads(axis.text) | {"name": name}
+    sections: Sections = tomllib.loads(axis.text) | {"name": name}
     plan = travel_plan(axis)
     spare_mm = plan.soft_high_mm - plan.soft_low_mm - _LONGEST_STROKE_S * plan.speed_mm_s
     changes = [
