@@ -23,6 +23,7 @@ from jackguard.hil.machine import MachineSpec
 from jackguard.host.axis import Axis
 from jackguard.host.link.client import Client
 from jackguard.host.link.transport import ModbusTransport
+from jackguard.shared.wiring import Wiring
 
 __all__ = ["BOOT_US", "EDGE_US", "JUMP_US", "NEAR_WRAP_MS", "WAKE_S", "Bench", "PortName"]
 
@@ -40,10 +41,11 @@ class Bench(Stepper):
         processor: Processor | None = None,
         start_ms: int = 0,
         unit: int = 1,
+        wiring: Wiring | None = None,
     ) -> Self:
         """The axis's machine, with a board that holds nothing but `files`."""
         rig = make_rig(axis, spec, seed=seed, position_mm=position_mm)
-        return cls(rig, files, processor=processor, start_ms=start_ms, unit=unit)
+        return cls(rig, files, processor=processor, start_ms=start_ms, unit=unit, wiring=wiring)
 
     @classmethod
     def ready(
@@ -56,12 +58,20 @@ class Bench(Stepper):
         processor: Processor | None = None,
         start_ms: int = 0,
         unit: int = 1,
+        wiring: Wiring | None = None,
     ) -> Self:
         """Commissioned and homed at mid-stroke, cold, and with no duty used."""
         files = MemoryFiles() if files is None else files
         provision(axis, files)
         return cls.blank(
-            axis, spec, seed=seed, files=files, processor=processor, start_ms=start_ms, unit=unit
+            axis,
+            spec,
+            seed=seed,
+            files=files,
+            processor=processor,
+            start_ms=start_ms,
+            unit=unit,
+            wiring=wiring,
         )
 
     def clone(self) -> Self:

@@ -7,6 +7,7 @@ from jackguard.hil.benches.cutout import Cutout
 from jackguard.hil.benches.ethernet import EthernetPort
 from jackguard.hil.rig import Rig
 from jackguard.shared import codes, signals
+from jackguard.shared.wiring import Wiring
 
 TICKS = 0x3FFFFFFF
 ENCODER_COUNTS = 0xFFFFFF
@@ -93,6 +94,18 @@ class BenchBoard:
         self._epoch_us = 0
         self._first_count = 0
 
+    def fit(self, wiring: Wiring) -> None:
+        """Take away all that has no pin."""
+        self.fitted_inputs &= sum(wiring["inputs"])
+        self.fitted_outputs = sum(wiring["outputs"])
+        self.fitted_analogue &= sum(1 << channel for channel in wiring["analogue"])
+        channels = len(set(wiring["encoder"] or ()))
+        self.features &= ~(
+            signals.HAS_PULSES * (channels < 1)
+            | signals.HAS_ENCODER * (channels < 2)
+            | signals.HAS_SPEED * (wiring["speed"] is None)
+        )
+
     def restart(self, cause: int) -> None:
         """Clock, counter and UARTs begin afresh."""
         self.reset_cause = cause
@@ -129,6 +142,7 @@ class BenchBoard:
         return self.contacts & self.fitted_inputs
 
     def outputs(self, bits: int) -> None:
+        bits &= self.fitted_outputs
         if bits & signals.MOTOR_OUTPUTS:
             self._cutout.start(self._rig.now_us)
         self._rig.outputs(bits & ~signals.MOTOR_OUTPUTS if self.dropped else bits)

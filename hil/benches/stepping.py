@@ -16,6 +16,7 @@ from jackguard.hil.benches.flash import MemoryFiles, PowerCut
 from jackguard.hil.benches.processor import CPython, Crashed, Processor
 from jackguard.hil.rig import STEP_US, Rig
 from jackguard.shared import codes
+from jackguard.shared.wiring import Wiring
 
 EDGE_US = 1000
 JUMP_US = 10_000_000
@@ -38,16 +39,20 @@ class Stepper:
         unit: int = 1,
         serial: bytes = b"bench-01",
         planned: Iterable[tuple[str, float]] = (),
+        wiring: Wiring | None = None,
     ) -> None:
         """Switch the rig and the board on, and run until the firmware is awake.
 
-        `planned` holds faults with their times, as for `inject`.
+        `planned` holds faults with their times, as for `inject`. With `wiring`, the board has
+        only those pins.
         """
         self.rig = rig
         self.machine = rig.machine
         self.board = BenchBoard(
             rig, MemoryFiles() if files is None else files, unit, serial, start_ms
         )
+        if wiring:
+            self.board.fit(wiring)
         self.bus = self.board.bus
         self.service = self.board.service
         self.processor = processor or CPython()

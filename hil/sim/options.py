@@ -7,6 +7,7 @@ from pathlib import Path
 from jackguard.hil.faults import FAULTS
 from jackguard.hil.machine import MachineSpec
 from jackguard.host.errors import BadInput
+from jackguard.host.flash.boardfile import BoardFile
 from jackguard.host.tomlfile import nearest
 
 MOST_SPEED = 100_000
@@ -26,11 +27,14 @@ class Options:
     blank: bool = False
     locked: bool = False
     unit: int = 1
+    board: BoardFile | None = None  # only its pins are there; None for a board with all
     bench: str | None = None  # "lockstep" or "micropython"; None for the best there is
 
     def __post_init__(self) -> None:
         if not 0 < self.speed <= MOST_SPEED:
             raise BadInput(f"--speed must be above 0 and at most {MOST_SPEED}, not {self.speed:g}")
+        if self.tcp_listen is not None and self.board and not self.board.model.ethernet:
+            raise BadInput(f"--tcp-listen: the board {self.board.source} has no Ethernet")
         if self.link and self.service_link and self.link.absolute() == self.service_link.absolute():
             raise BadInput("--link and --service-link are two ports. Give each its own path.")
 

@@ -128,7 +128,9 @@ class Simulator:
 
     def _build(self, axis: Axis, options: Options, stack: ExitStack) -> None:
         rig = make_rig(axis)
-        if options.tcp_listen is not None:
+        if network := options.board and options.board.network():
+            rig.plug_in(network)
+        elif options.tcp_listen is not None:
             rig.plug_in(axis.file.plc.network())
         planned = [parse_fault(text, rig.machine.spec) for text in options.faults]
         processor, note = choose_processor(options.bench)
@@ -164,9 +166,12 @@ class Simulator:
             unit=options.unit,
             serial=state.serial if state else os.urandom(8),
             planned=planned,
+            wiring=options.board.wiring() if options.board else None,
         )
         self.bench.strict = False
-        bus.attach(self.bench.bus)
+        # On a board with no bus, the port that a laptop gets is USB.
+        has_bus = service.names or not options.board or options.board.wiring()["bus"]
+        bus.attach(self.bench.bus if has_bus else self.bench.service)
         if service.names:
             service.attach(self.bench.service)
         self._hubs: list[Hub | Bridge] = [hub for hub in (bus, service) if hub.names]

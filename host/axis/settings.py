@@ -218,6 +218,13 @@ class ModuleEntry(Section):
 
 
 class IoSettings(Section):
+    board: str | None = Field(
+        default=None,
+        min_length=1,
+        description=msg(
+            "A built-in board or a board file, for `check`, `wiring`, `flash --axis` and `sim`"
+        ),
+    )
     modules: tuple[Any, ...] = Field(
         default=(),
         max_length=4,

@@ -7,6 +7,7 @@ GROUPS = {
         "select": msg("Choose jacks, gear unit and motor for a job."),
         "init": msg("Write an axis file from a few questions."),
         "check": msg("Check an axis file against the makers' limits."),
+        "wiring": msg("Print the wiring, the parts and a door label."),
         "catalogue": msg("Look up jacks, motors, drives and other parts."),
     },
     msg("Set up"): {

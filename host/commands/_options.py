@@ -101,3 +101,11 @@ code_option = click.option(
     help="The unlock code, if the service key is off.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+board_option = click.option(
+    "--board",
+    "board_name",
+    metavar="NAME|FILE",
+    help="A built-in board, such as cytron-iriv, or a board file. Default: io.board.",
+)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from jackguard.host.commands._options import board_option
 from jackguard.host.errors import BadInput, Refused
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import echo
@@ -29,6 +30,7 @@ class _Check(click.Command):
     is_flag=True,
     help="Also show every figure, protection and passed check.",
 )
+@board_option
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
 @click.option(
     "--html",
@@ -40,7 +42,11 @@ class _Check(click.Command):
     help="Also write a printable calculation sheet. Default: beside the axis file.",
 )
 def command(
-    axis_file: Path, as_json: bool, html_path: Path | None = None, everything: bool = False
+    axis_file: Path,
+    as_json: bool,
+    html_path: Path | None = None,
+    everything: bool = False,
+    board_name: str | None = None,
 ) -> None:
     """Check an axis file against the makers' limits.
 
@@ -48,11 +54,13 @@ def command(
     Exits 1 if a finding fails; warnings do not.
     """
     from jackguard.host.axis import load_axis
+    from jackguard.host.flash import advice
     from jackguard.host.sizing.check import check_axis
     from jackguard.host.sizing.render import report_json, report_text
 
     axis = load_axis(axis_file)
-    report = check_axis(axis)
+    board = advice.board_of(axis, board_name)
+    report = advice.check_on_board(axis, board) if board else check_axis(axis)
     echo(report_json(report) if as_json else report_text(report, everything))
     if html_path:
         from jackguard.host.report.calculation import calculation_sheet

@@ -23,6 +23,13 @@ from jackguard.host.language.terminal import echo
     "pico-four-jack, pico-w, pico2, esp32, esp32-terminal, esp32-four-jack or esp32-s3. "
     "Without it a board keeps its pins, and a new one gets its chip's default.",
 )
+@click.option(
+    "--axis",
+    "axis_file",
+    type=click.Path(path_type=Path),
+    metavar="AXIS.toml",
+    help="Work out the pins and the Ethernet settings for this axis, as `wiring` draws them.",
+)
 @click.option("--unit", type=UNIT, envvar="JACKGUARD_UNIT", help="The board's present address.")
 @click.option("--show", is_flag=True, help="Check the board file and print it; flash nothing.")
 @click.option(
@@ -46,6 +53,7 @@ from jackguard.host.language.terminal import echo
 def command(
     port: str | None,
     board_name: str | None,
+    axis_file: Path | None,
     unit: int | None,
     show: bool,
     into: Path | None,
@@ -55,11 +63,17 @@ def command(
 
     Parameters and history stay. It is refused while the axis moves.
     """
+    from jackguard.host.axis import load_axis
+    from jackguard.host.flash import advice
     from jackguard.host.flash.boardfile import load_board
     from jackguard.host.flash.folder import write_folder
     from jackguard.host.flash.update import Update
 
-    board = load_board(board_name) if board_name else None
+    axis = load_axis(axis_file) if axis_file else None
+    if axis is None:
+        board = load_board(board_name) if board_name else None
+    elif board := advice.board_of(axis, board_name):
+        board = advice.board_for(axis, board)
     if show or into:
         if board is None:
             raise BadInput(msg("--show and --into need --board"))
@@ -76,7 +90,7 @@ def command(
         )
     unit = unit or (board.settings.bus.unit if board else 1)
     with click.progressbar(length=100, label=msg("Flashing"), file=sys.stderr) as bar:
-        flashed = Update(port, board, unit, timeout).run(
+        flashed = Update(port, board, unit, timeout, axis).run(
             lambda done, total: bar.update(100 * done // total - bar.pos)
         )
     if flashed.kept_main:

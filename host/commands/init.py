@@ -1,5 +1,6 @@
 """`jackguard init`"""
 
+import sys
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from jackguard.host.commission.console import Console
 from jackguard.host.commission.questions import QUESTIONS, Answers, Question
 from jackguard.host.commission.template import axis_text
 from jackguard.host.errors import BadInput
+from jackguard.host.flash import advice
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import echo
 
@@ -52,12 +54,28 @@ def command(axis_file: Path, name: str | None, force: bool, **flags: str | None)
     if name is not None and not (0 < len(name.strip()) <= 32 and name.isprintable()):
         raise BadInput(msg("--name must be one line of 1 to 32 characters."))
     given = {key.replace("_", "-"): text.strip() for key, text in flags.items() if text is not None}
-    text = axis_text(name or axis_file.stem[:32], _interview(given))
-    parse_axis(text, str(axis_file))
+    answers = dict(_interview(given))
+    name = name or axis_file.stem[:32]
+    axis = parse_axis(axis_text(name, answers), str(axis_file), axis_file.parent)
+    board = advice.board_of(axis, None)
+    changes = (board and advice.changes_for(axis, board)) or {}
+    if changes.keys() == {"io.modules"}:  # any other change is the user's to make
+        answers |= changes
+        echo(
+            msg("On this board the axis needs I/O modules: {0}.", ", ".join(answers["io.modules"]))
+        )
+    text = axis_text(name, answers)
     _require_free(axis_file, force)  # the questions took a while
     replace_text(axis_file, text)
     echo(msg("Wrote {0}.\n", axis_file))
     click.get_current_context().invoke(check.command, axis_file=axis_file)
+    if board:
+        echo(
+            msg(
+                "Next: jackguard wiring {0}, then jackguard flash --axis {0} --port PORT", axis_file
+            )
+        )
+        return
     echo(msg("Next: jackguard commission {0} --port PORT", axis_file))
 
 
@@ -99,6 +117,8 @@ def _ask(question: Question, answers: Answers) -> Any:
         return Console().ask(question.text + default, partial(_read, question, answers))
     except click.Abort:
         echo()
+        if question.optional and not sys.stdin.isatty():
+            return _read(question, answers, "")
         raise BadInput(
             msg("nothing was written: answer that question, or give --{0}.", question.flag)
         ) from None

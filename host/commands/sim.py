@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from jackguard.host.commands._numbers import Number
-from jackguard.host.commands._options import UNIT
+from jackguard.host.commands._options import UNIT, board_option
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import columns, echo
@@ -81,8 +81,11 @@ def _list_faults(wanted: str) -> None:
 @click.option(
     "--hands", is_flag=True, help="Actuate switches and buttons, and set the load, by typing."
 )
+@board_option
 @bench_option
-def command(axis_file: Path | None, hands: bool, list_faults: bool, **options: Any) -> None:
+def command(
+    axis_file: Path | None, hands: bool, list_faults: bool, board_name: str | None, **options: Any
+) -> None:
     """Run a controller and its simulated machine until ended.
 
     A new one starts commissioned and homed at mid-stroke. The line that starts with "ready"
@@ -95,11 +98,15 @@ def command(axis_file: Path | None, hands: bool, list_faults: bool, **options: A
         raise click.MissingParameter(param_hint="'AXIS.toml'", param_type="argument")
     from jackguard.hil.sim import Options, Simulator
     from jackguard.host.axis import load_axis
+    from jackguard.host.flash import advice
 
     def tell(note: str) -> None:
         echo(msg("jackguard: {0}", note), err=True)
 
-    with Simulator(load_axis(axis_file), Options(**options), tell) as simulator:
+    axis = load_axis(axis_file)
+    if board := advice.board_of(axis, board_name):
+        options["board"] = advice.board_for(axis, board)
+    with Simulator(axis, Options(**options), tell) as simulator:
         for ending in (signal.SIGINT, signal.SIGTERM):
             signal.signal(
                 ending, signal.default_int_handler if hands else lambda *_: simulator.stop()

@@ -1,5 +1,6 @@
 """The questions of `jackguard init`. A flag and a typed answer are read by the same function."""
 
+import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,12 +12,14 @@ from jackguard.host.axis.jack import resolve_jack
 from jackguard.host.axis.motor import resolve_motor
 from jackguard.host.axis.sections import AxisFile, JackSection, MotorSection
 from jackguard.host.catalogue import Catalogue
-from jackguard.host.catalogue.kinds import JACK
+from jackguard.host.catalogue.kinds import JACK, JackData
 from jackguard.host.commission.console import read_choice, read_number
 from jackguard.host.drives import contactor, load_profile, profile_names
 from jackguard.host.errors import BadInput
+from jackguard.host.flash.advice import boards_in_order
+from jackguard.host.flash.boardfile import load_board
 from jackguard.host.language import msg
-from jackguard.host.tomlfile import choices_of, nearest, section_of
+from jackguard.host.tomlfile import choices_of, nearest, section_of, types_of
 
 Answers = Mapping[str, Any]
 """By their keys in the axis file, such as "jack.model"."""
@@ -24,13 +27,19 @@ Reader = Callable[[str, Answers], Any]
 
 _OTHER = "other"
 _STANDARD = "standard"
+_LATER = "later"
+_BOARDS = boards_in_order()
+_DATA = "jack.data."
 
 
 def field_of(key: str) -> FieldInfo:
-    section, name = key.split(".")
-    model = section_of(AxisFile.model_fields[section])
-    assert model is not None
-    return model.model_fields[name]
+    *sections, name = key.split(".")
+    fields = AxisFile.model_fields
+    for section in sections:
+        model = section_of(fields[section])
+        assert model is not None
+        fields = model.model_fields
+    return fields[name]
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,8 @@ class Question:
     default: str | None = None
     """Only where a wrong one errs on the safe side, or shows at once."""
     applies: Callable[[Answers], bool] = lambda _: True
+    optional: bool = False
+    """Answers that are piped in may end before it."""
 
 
 def _number(flag: str, key: str, text: str, unit: str = "", **more: Any) -> Question:
@@ -53,7 +64,7 @@ def _number(flag: str, key: str, text: str, unit: str = "", **more: Any) -> Ques
 
     def read(typed: str, _: Answers) -> float:
         value = read_number(typed, unit, low, high)
-        if field.annotation is int and not value.is_integer():
+        if int in types_of(field) and not value.is_integer():
             raise BadInput(msg("it must be a whole number; the nearest is {0}", round(value)))
         return int(value) if value.is_integer() else value
 
@@ -75,22 +86,33 @@ def _choice(flag: str, key: str, text: str, **more: Any) -> Question:
 
 
 def _jack(typed: str, _: Answers) -> str:
+    """A name that is not meant as an order code of the catalogue stands for another maker's."""
     catalogue = Catalogue()
-    entry = catalogue.find(JACK, typed)
-    if entry.screw is None or entry.ratio is None:
-        raise BadInput(
-            msg(
-                "the catalogue has too little on {0}. Choose a smaller jack for now, and then "
-                "give yours by its data: see [jack.data] on the axis file's page",
-                entry.code,
-            )
-        )
-    return entry.code
+    if catalogue.get(JACK, typed) or re.match(r"(?i)n\W*s\W*e\W*\d", typed):
+        return catalogue.find(JACK, typed).code
+    if not (typed.isprintable() and len(typed) <= 60):
+        raise BadInput(msg("it must be one line of at most 60 characters"))
+    return typed
+
+
+def _lacks(*keys: str) -> Callable[[Answers], bool]:
+    """Whether the catalogue has none of these figures for the jack; with no keys, no entry."""
+
+    def lacks(answers: Answers) -> bool:
+        if "jack.model" not in answers:
+            return False
+        entry = Catalogue().get(JACK, answers["jack.model"])
+        return entry is None or (bool(keys) and all(getattr(entry, k) is None for k in keys))
+
+    return lacks
 
 
 def _screw(typed: str, answers: Answers) -> str:
     code = None if typed.casefold() == _STANDARD else typed
-    section = JackSection(model=answers["jack.model"], screw=code, stroke_mm=100)
+    data = {k.removeprefix(_DATA): value for k, value in answers.items() if k.startswith(_DATA)}
+    section = JackSection(
+        model=answers["jack.model"], screw=code, stroke_mm=100, data=JackData(**data)
+    )
     return resolve_jack(section, Catalogue())[1].code
 
 
@@ -128,6 +150,24 @@ def _drive(typed: str, _: Answers) -> str:
     return nearest(typed, names) or typed
 
 
+def _switch(end: str, text: str) -> Question:
+    """A new machine's switches go where `check` says."""
+
+    def read(typed: str, answers: Answers) -> float | None:
+        stroke_mm = answers["jack.stroke_mm"]
+        return None if typed.casefold() == "none" else read_number(typed, "mm", 0.1, stroke_mm)
+
+    key = f"limits.{end}_switch_mm"
+    return Question(f"{end}-switch-mm", key, text, read, "none", _lacks(), optional=True)
+
+
+def _board(typed: str, _: Answers) -> str | None:
+    fitting = [name for name in _BOARDS if typed.casefold() in name]
+    if typed.casefold() == _LATER:
+        return None
+    return fitting[0] if len(fitting) == 1 else load_board(typed).source
+
+
 def _by_nameplate(answers: Answers) -> bool:
     return answers.get("motor.model", "") is None
 
@@ -137,7 +177,44 @@ def _has_contactors(answers: Answers) -> bool:
 
 
 QUESTIONS = (
-    Question("jack", "jack.model", msg("The jack's order code, such as NSE25-SN?"), _jack),
+    Question(
+        "jack",
+        "jack.model",
+        msg("The jack's order code, such as NSE25-SN, or another maker's name for it?"),
+        _jack,
+    ),
+    _choice(
+        "jack-version",
+        "jack.data.version",
+        msg("From its data sheet: does the screw travel (S) or rotate (R)?"),
+        applies=_lacks("version"),
+    ),
+    _number(
+        "jack-kn", "jack.data.rated_kn", msg("Its rated load"), "kN", applies=_lacks("rated_kn")
+    ),
+    _number("jack-ratio", "jack.data.ratio", msg("Its gear ratio"), applies=_lacks("ratio")),
+    _number(
+        "jack-efficiency",
+        "jack.data.efficiency",
+        msg("The efficiency of its gear alone, such as 0.87"),
+        applies=_lacks("efficiency", "overall_efficiency"),
+    ),
+    _number(
+        "jack-torque-nm",
+        "jack.data.max_torque_nm",
+        msg("Its highest input torque"),
+        "Nm",
+        applies=_lacks("max_torque_nm", "overall_efficiency"),
+    ),
+    _number("jack-duty-percent", "jack.data.duty_percent", msg("Its ED"), "%", applies=_lacks()),
+    _number(
+        "jack-duty-window-s",
+        "jack.data.duty_window_s",
+        msg("The time that this ED refers to"),
+        "s",
+        default="600",
+        applies=_lacks(),
+    ),
     Question("screw", "jack.screw", msg("Its screw, such as KGT32x10?"), _screw, _STANDARD),
     _number("jacks", "jack.count", msg("How many jacks does the motor drive"), default="1"),
     _number("stroke-mm", "jack.stroke_mm", msg("The stroke"), "mm"),
@@ -203,4 +280,17 @@ QUESTIONS = (
         default="no",
         applies=_has_contactors,
     ),
+    _switch("lower", msg("Where does a lower limit switch that is there already trip, in mm?")),
+    _switch("upper", msg("And the upper one, in mm from the lower end of the stroke?")),
+    Question(
+        "board",
+        "io.board",
+        msg(
+            "The board? To buy: {0}. To build: {1}", ", ".join(_BOARDS[:3]), ", ".join(_BOARDS[3:])
+        ),
+        _board,
+        _LATER,
+        optional=True,
+    ),
+    _choice("plc", "plc.link", msg("The bus to a PLC?"), default="none", optional=True),
 )

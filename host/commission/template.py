@@ -16,6 +16,7 @@ _HEADING = """\
 """
 _SECTIONS = (
     "jack",
+    "jack.data",
     "load",
     "site",
     "motor",
@@ -24,7 +25,9 @@ _SECTIONS = (
     "wear",
     "temperature",
     "motion",
+    "limits",
     "plc",
+    "io",
 )
 
 
@@ -53,7 +56,7 @@ def _examples(answers: Answers) -> dict[str, Any]:
 
 
 def _section(key: str) -> int:
-    return _SECTIONS.index(key.partition(".")[0])
+    return _SECTIONS.index(key.rpartition(".")[0])
 
 
 def axis_text(name: str, answers: Answers) -> str:
@@ -70,6 +73,6 @@ def axis_text(name: str, answers: Answers) -> str:
         for key in keys:
             description = field_of(key).description or ""
             lines += textwrap.wrap(description, 96, initial_indent="# ", subsequent_indent="# ")
-            line = f"{key.partition('.')[2]} = {tomlkit.item(values[key]).as_string()}"
+            line = f"{key.rpartition('.')[2]} = {tomlkit.item(values[key]).as_string()}"
             lines.append(line if key in given else f"# {line}")
     return "\n".join(lines) + "\n"

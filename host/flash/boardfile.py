@@ -21,7 +21,7 @@ from jackguard.shared.wiring import LinePins, Network, Wiring
 VERSION = 1
 _PARITIES = ("none", "odd", "even")
 _CLOCK_ADDRESSES = {"pcf85063": 0x51, "ds3231": 0x68}
-_NOT_PINS = {
+NOT_PINS = {
     *("unit", "baud", "parity", "stop_bits", "driver_enable_level"),
     *("closed_level", "speed_pwm_hz", "shunt_ohms", "chip"),
 }
@@ -184,6 +184,11 @@ class BoardFile:
     def image(self) -> Image | None:
         return self.model.image or (self.model.ethernet_image if self.settings.ethernet else None)
 
+    def objection(self, key: str, pin: int) -> str | None:
+        """Why this pin cannot serve a key such as "inputs.lower"."""
+        use, name = _use(key), key.partition(".")[2]
+        return self.chip.objection(pin, use) or self.model.objection(name, pin, use)
+
     def network(self) -> Network | None:
         return self.settings.ethernet.network() if self.settings.ethernet else None
 
@@ -309,7 +314,7 @@ def _with_pins(data: Mapping[str, Any], model: Model, source: str) -> dict[str, 
         if model.terminals and isinstance(section, Mapping) and title != "ethernet":
             named[title] = dict(section)
             for key, value in section.items():
-                if key in _NOT_PINS or not isinstance(value, str):
+                if key in NOT_PINS or not isinstance(value, str):
                     continue
                 if terminal := model.terminals.get(value.replace(" ", "").upper()):
                     named[title][key] = terminal.pin
@@ -328,16 +333,21 @@ def _with_pins(data: Mapping[str, Any], model: Model, source: str) -> dict[str, 
 
 
 def _pins(section: BaseModel) -> dict[str, int]:
-    return section.model_dump(exclude=_NOT_PINS, exclude_none=True)
+    return section.model_dump(exclude=NOT_PINS, exclude_none=True)
+
+
+def _use(key: str) -> Use:
+    title, _, name = key.partition(".")
+    by_name = {"tx": Use.SIGNAL, "driver_enable": Use.OUTPUT, "led": Use.LED, "alive": Use.PULSES}
+    by_section = {"outputs": Use.OUTPUT, "analogue": Use.ANALOGUE, "clock": Use.I2C}
+    return by_name.get(name, by_section.get(title, Use.INPUT))
 
 
 def pin_uses(settings: Settings) -> Iterator[tuple[str, int, Use]]:
-    by_name = {"tx": Use.SIGNAL, "driver_enable": Use.OUTPUT, "led": Use.LED, "alive": Use.PULSES}
-    by_section = {"outputs": Use.OUTPUT, "analogue": Use.ANALOGUE, "clock": Use.I2C}
     for title, section in settings:
         if isinstance(section, _Section):
             for name, pin in _pins(section).items():
-                yield f"{title}.{name}", pin, by_name.get(name, by_section.get(title, Use.INPUT))
+                yield f"{title}.{name}", pin, _use(f"{title}.{name}")
 
 
 def _pin_problems(board: BoardFile) -> Iterator[str]:
@@ -346,18 +356,15 @@ def _pin_problems(board: BoardFile) -> Iterator[str]:
     taken = {pin for _, pin, _ in uses}
     users: dict[int, str] = {}
 
-    def objection(key: str, pin: int, use: Use) -> str | None:
-        return chip.objection(pin, use) or model.objection(key.partition(".")[2], pin, use)
-
-    for key, pin, use in uses:
+    for key, pin, _ in uses:
         name = model.name_of(pin)
-        problem = objection(key, pin, use)
+        problem = board.objection(key, pin)
         if not problem and users.setdefault(pin, key) != key:
             problem = msg(
                 "{0} is already {1}", msg("GPIO {0}", pin) if name.isdigit() else name, users[pin]
             )
         if problem:
-            fit = [other for other in chip.pins if not objection(key, other, use)]
+            fit = [other for other in chip.pins if not board.objection(key, other)]
             free = [other for other in fit if other not in taken]
             listed = _listed(map(model.name_of, free or fit))
             remedy = msg("Free for it: {0}", listed) if free else msg("Free one of {0}", listed)
@@ -432,11 +439,6 @@ def _circuit_problems(board: BoardFile) -> Iterator[str]:
         for name in ("ready", "lamp", "service_due"):
             if getattr(settings.outputs, name) is not None:
                 yield msg("outputs.{0}: {1}", name, no_room(chip, msg("this output")))
-    if board.model.terminals and settings.analogue.temperature is not None:
-        yield msg(
-            "analogue.temperature: this board's analogue inputs take 4 to 20 mA only. A PT1000 "
-            'needs io.modules = ["comwintop-pt8"] in the axis file'
-        )
     if chip.outputs_expire and settings.outputs.alive is not None:
         yield msg("outputs.alive: the {0}'s outputs expire by themselves. Leave it out", chip.name)
     if chip.outputs_expire and settings.current_loops != CurrentLoops():

@@ -7,7 +7,15 @@ from jackguard.host.flash.chips import Limit, Use, objection
 from jackguard.host.language import msg
 from jackguard.shared.wiring import EthernetPins
 
-_SPECIAL = ("tx", "rx", "driver_enable", "speed", "sda", "scl")  # no plain terminal serves these
+_SPECIAL = (
+    "tx",
+    "rx",
+    "driver_enable",
+    "speed",
+    "sda",
+    "scl",
+    "temperature",
+)  # on no plain terminal
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,15 @@ class Model:
     internal_pulls: bool = True
     title: str = ""  # of a board that can be bought
     ethernet: EthernetPins | None = None
+    input_hz: int = 100_000  # what its inputs follow, as far as is known
+    speed_pwm_hz: int | None = None  # of its own 0 to 10 V output
+    # For the wiring sheet: on its inputs, and on its outputs.
+    notes: tuple[str, str] = (
+        msg("Each input goes through an optocoupler, and each current loop through an isolator."),
+        msg(
+            "Each output drives a relay, and needs a pull-down. The contact drawn is that relay's."
+        ),
+    )
     shunt_ohms: int | None = None  # the resistor that would give its current inputs' readings
     image: Image | None = None
     ethernet_image: Image | None = None  # if it needs another one for its Ethernet
@@ -64,6 +81,7 @@ def _rs485(tx: int, rx: int) -> dict[str, Terminal]:
     return {"TX": Terminal(tx, (Use.SIGNAL,), "tx"), "RX": Terminal(rx, (Use.INPUT,), "rx")}
 
 
+_RELAYS = msg("Use the COM and NO terminals of each relay. Put a suppressor across each coil.")
 _RP2 = ("rp2040", "rp2350")
 
 _PICO = (
@@ -99,7 +117,15 @@ MODELS = {
         },
         fixed={"closed_level": "high", "driver_enable": 25, "driver_enable_level": "low"},
         internal_pulls=False,
-        title=msg("Sfera Labs Iono RP"),
+        title="Sfera Labs Iono RP",
+        speed_pwm_hz=1000,
+        notes=(
+            msg(
+                "Join the inputs' GND to 0 V. Set each of DI1 to DI4 to digital, or to current for "
+                "4 to 20 mA. Those read up to 20 mA only, and take more for a broken sensor."
+            ),
+            _RELAYS,
+        ),
         shunt_ohms=165,  # its MicroPython library takes full scale for 20 mA
     ),
     # From arduino-pico's variant of this board, and Cytron's example programs.
@@ -115,7 +141,14 @@ MODELS = {
         },
         fixed={"closed_level": "high"},
         internal_pulls=False,
-        title=msg("Cytron IRIV IO Controller"),
+        title="Cytron IRIV IO Controller",
+        input_hz=5000,
+        notes=(
+            msg("Join the inputs' commons to 0 V. Set the switch of AN0 and AN1 to current."),
+            msg(
+                "The outputs are solid-state. Check their rating, and put a diode across each coil."
+            ),
+        ),
         ethernet=EthernetPins(spi=0, sck=22, mosi=19, miso=20, select=21, reset=23),
         shunt_ohms=77,  # 248 Ω, a divider of 5 to 16, and 3.32 V at full scale
         image=Image(
@@ -136,7 +169,11 @@ MODELS = {
             "SCL": Terminal(7, (Use.I2C,), "scl"),
         },
         fixed={"closed_level": "low"},
-        title=msg("Waveshare RP2350-ETH-8DI-8RO"),
+        title="Waveshare RP2350-ETH-8DI-8RO",
+        notes=(
+            msg("Join the inputs' COM to 0 V, and leave DGND free. No source confirms that."),
+            _RELAYS,
+        ),
         # From MicroPython's definition of this board.
         ethernet=EthernetPins(spi=0, sck=34, mosi=35, miso=36, select=33, reset=25),
         ethernet_image=Image(

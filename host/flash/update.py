@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from jackguard.host.axis import Axis
 from jackguard.host.errors import BadInput, NoAnswer, Refused
-from jackguard.host.flash import install
+from jackguard.host.flash import advice, install
 from jackguard.host.flash.boardfile import BoardFile, load_board, parse_board
 from jackguard.host.flash.chips import CHIPS, Chip
 from jackguard.host.flash.repl import BAUD, Repl, System
@@ -32,6 +33,7 @@ class Update:
     board: BoardFile | None = None  # None keeps the board's own, or takes the chip's default
     unit: int = 1  # of the firmware that runs now
     patience_s: float = 2.0
+    axis: Axis | None = None  # what a board that is not given must be able to run
 
     def run(self, progress: Callable[[int, int], None] | None = None) -> Flashed:
         if self.port.startswith("tcp://"):
@@ -104,6 +106,7 @@ class Update:
             board = (
                 parse_board(decode(stored), source) if stored else load_board(chip.default_board)
             )
+            board = advice.board_for(self.axis, board) if self.axis else board
         if board.chip is not chip:
             raise BadInput(
                 msg(

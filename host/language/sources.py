@@ -46,12 +46,26 @@ def has_words(text: str) -> bool:
 
 def messages(command_line: click.Command) -> set[str]:
     marked = (found[2] for found in extract_from_dir(HOST, _METHODS, keywords=_KEYWORDS))
-    texts = {*map(str, marked), *_tables(), *_drives(), *_help(command_line), *CLICKS_OWN}
+    texts = {
+        *map(str, marked),
+        *_tables(),
+        *_drives(),
+        *_modules(),
+        *_help(command_line),
+        *CLICKS_OWN,
+    }
     return set(filter(has_words, texts))
 
 
 def _tables() -> Iterator[str]:
-    named = (codes.RESULTS, codes.OUTCOMES, codes.SOURCES, codes.SERVICES, codes.RESETS)
+    named = (
+        codes.RESULTS,
+        codes.LAMPS,
+        codes.OUTCOMES,
+        codes.SOURCES,
+        codes.SERVICES,
+        codes.RESETS,
+    )
     for table in (faults.FAULTS, faults.WARNINGS, codes.STATES, *named, codes.BOARDS):
         for entry in table:
             yield from (entry.meaning, entry.remedy, entry.value)
@@ -78,6 +92,12 @@ def _drives() -> Iterator[str]:
             texts = [row[key] for row in rows for key in ("parameter", "value", "purpose")]
             texts += [profile["title"], *profile.get("wiring", [])]
             yield from (text for text in texts if re.search(r"(?<!\S)[a-z]{2}|^[A-Z][a-z]+$", text))
+
+
+def _modules() -> Iterator[str]:
+    for file in files("jackguard.catalogues").joinpath("modules").iterdir():
+        if file.name.endswith(".toml"):
+            yield from tomllib.loads(file.read_text(encoding="utf-8"))["settings"]
 
 
 def _help(command: click.Command) -> Iterator[str]:

@@ -26,6 +26,7 @@ from jackguard.host.sizing import (
 from jackguard.host.sizing.figures import Sizing, sizing
 from jackguard.host.sizing.findings import Finding, notice
 from jackguard.host.sizing.upkeep import upkeep
+from jackguard.shared import codes
 
 
 @dataclass(frozen=True)
@@ -115,8 +116,11 @@ def _findings(
     yield from train_rules.findings(axis, figures, speed_mm_s, cycle_rules.operation(axis, work))
 
 
-def check_axis(axis: Axis) -> Report:
-    """An axis that passes also compiles into the controller's parameters."""
+def check_axis(axis: Axis, board: int = codes.BOARD_RP2040) -> Report:
+    """An axis that passes also compiles into the controller's parameters.
+
+    `board` is a codes.BOARD_* value.
+    """
     block, refusal = None, ""
     try:
         block = image.unpack(compile_axis(axis)).params
@@ -133,7 +137,7 @@ def check_axis(axis: Axis) -> Report:
     if refusal and all(finding.status != "failed" for finding in findings):
         remedy = msg("Change the setting that it names")
         findings.append(notice("controller", "failed", "jackguard", refusal, remedy))
-    active = protections(block or ())
+    active = protections(block or (), kind=board)
     for name, protection in active.items():
         if protection.state == "off":
             message = msg(
