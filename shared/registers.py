@@ -191,6 +191,11 @@ IP_ADDRESS = NETWORK.add(
 )
 TCP_CLIENTS = NETWORK.add(98, "tcp_clients", "Modbus TCP clients that have a session", kind="u16")
 
+FITTED = Table()
+FITTED_INPUTS = FITTED.add(
+    99, "fitted_inputs", "the bits of `inputs` that have a pin; 0 before firmware 0.3", kind="u16"
+)
+
 STATUS_END = 32
 DETAIL_END = 64
 IDENTITY_END = 90

@@ -68,6 +68,7 @@ class Status:
         image[registers.MAP] = registers.MAP_VERSION
         image[registers.FIRMWARE] = registers.FIRMWARE_VERSION
         image[registers.BOARD] = board.kind
+        image[registers.FITTED_INPUTS] = board.fitted_inputs & 0xFFFF
         self._put_bytes(registers.SERIAL, board.serial + bytes(8), 0, 8)
         for register in (
             registers.HOUSING_DC,

@@ -67,6 +67,7 @@ class Stepper:
         self._boot_us = rig.now_us
         self._grid_us = rig.now_us
         self._disturbed_us = rig.now_us
+        self._changed_us = rig.now_us  # by a fault or at a contact
         self._unfed_us = 0
         self._edge = False
         self._unchanged_us = 0
@@ -125,12 +126,12 @@ class Stepper:
             bisect.insort(self._planned, (round(at_s * 1e6), name))
             return
         fault.set(self if fault.on_board else self.rig, True)
-        self._disturbed_us = self.rig.now_us
+        self._changed_us = self._disturbed_us = self.rig.now_us
 
     def mend(self, name: str) -> None:
         fault = faults.FAULTS[name]
         fault.set(self if fault.on_board else self.rig, False)
-        self._disturbed_us = self.rig.now_us
+        self._changed_us = self._disturbed_us = self.rig.now_us
 
     def poison(self, error: Exception | None) -> None:
         """Have the firmware's next pass meet this error."""
@@ -195,7 +196,9 @@ class Stepper:
             self._disturbed_us = now_us
             step_us = min(step_us, rig.longest_step_us)
         elif self.at_rest and rig.inputs() == self.board.contacts:
-            quiet_us = now_us - self._disturbed_us - _POLLED_US * bool(rig.drive_line.modules)
+            quiet_us = now_us - self._disturbed_us
+            if rig.drive_line.modules:
+                quiet_us = min(quiet_us, now_us - self._changed_us - _POLLED_US)
             step_us += min(max(quiet_us, 0) // 4, JUMP_US - STEP_US) // STEP_US * STEP_US
         if self._planned:
             step_us = max(1, min(step_us, self._planned[0][0] - now_us))
@@ -217,6 +220,7 @@ class Stepper:
         if contacts != board.contacts:
             board.contacts = contacts
             self._edge = True
+            self._changed_us = rig.now_us
             self._unchanged_us = 0
         elif self._edge:
             self._unchanged_us += step_us
@@ -253,7 +257,7 @@ class Stepper:
         self.board.restart(self._cause)
         self.running = True
         self._unfed_us = 0
-        self._grid_us = self._disturbed_us = self.rig.now_us
+        self._grid_us = self._changed_us = self._disturbed_us = self.rig.now_us
         try:
             self.processor.boot(self.board)
         except (Crashed, PowerCut) as error:

@@ -27,13 +27,16 @@ def _status(link: Link, with_counters: bool, with_protections: bool) -> Outcome:
         counters = axis.counters() if with_counters else None
         drive_fault = present_drive_fault(axis, snapshot.status.faults)
         findings = drive_findings(axis, snapshot.status)
+        ip_address = axis.ip_address()
         raw = snapshot.identity.raw
         active = protections(axis.parameters(), raw["firmware"], raw["board"])
     report = display.status_json(snapshot, counters) | {"drive_fault": drive_fault}
     report["drive_findings"] = findings
+    report["ip_address"] = ip_address
     report["protections"] = {name: asdict(of) for name, of in active.items()}
     drive = msg("; ").join(filter(None, (drive_fault, *findings)))
     lines = [display.status_text(snapshot, counters, drive)]
+    lines += [msg("Ethernet address: {0}", ip_address)] if ip_address else []
     shown = {name: of for name, of in active.items() if with_protections or of.state == "off"}
     if shown:
         lines += ["", msg("Protections"), *protection_lines(shown)]

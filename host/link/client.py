@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from ipaddress import IPv4Address
 from typing import Any, Self
 from zlib import crc32
 
@@ -97,6 +98,19 @@ class Client:
         if self.identity().raw["firmware"] < 200:
             return 0
         return int.from_bytes(self._channel.read(registers.CONTACTS_HIGH, 1), "big") << 16
+
+    def fitted_inputs(self) -> int | None:
+        """The inputs below bit 16 that have a pin. None if the firmware does not tell."""
+        if self.identity().raw["firmware"] < 300:
+            return None
+        return int.from_bytes(self._channel.read(registers.FITTED_INPUTS, 1), "big")
+
+    def ip_address(self) -> str | None:
+        """Of the board's own Ethernet; None while it has no link or no address."""
+        if self.identity().raw["firmware"] < 300:
+            return None
+        packed = self._channel.read(registers.IP_ADDRESS, 2)
+        return str(IPv4Address(packed)) if any(packed) else None
 
     def identity(self) -> Identity:
         return Identity.parse(self.read_block(layouts.IDENTITY))

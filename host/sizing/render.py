@@ -14,6 +14,7 @@ from jackguard.host.sizing.check import Report
 from jackguard.host.sizing.findings import Finding
 from jackguard.host.sizing.upkeep import TITLES
 
+_ALWAYS_SHOWN = ("board", "line_cycle", "overload_delay", "switch_places")
 _MARKS = {"ok": "ok  ", "warning": "WARN", "failed": msg("FAIL")}
 _MAIN_FIGURES = (
     msg("Duty (ED)"),
@@ -166,5 +167,6 @@ def report_text(report: Report, everything: bool = True) -> str:
         parts.append([msg("Protections"), *protection_lines(active)] if active else [])
         parts.append(list(map(finding_text, passed)))
     else:
+        parts.append([finding_text(each) for each in passed if each.name in _ALWAYS_SHOWN])
         parts.append([msg("{0} checks passed. --all shows them, and more.", len(passed))])
     return msg("\n\n").join(msg("\n").join(lines) for lines in parts if lines)

@@ -76,7 +76,7 @@ def _by_key(turns: str) -> str:
 
 def _steps(axis: Axis, has: set[str], by_key: bool) -> Iterator[tuple[str, str]]:
     """Only what this panel can do."""
-    lowers, button = ("down", "DOWN") if axis.load_sign > 0 else ("up", "UP")
+    lowers, button = ("down", msg("DOWN")) if axis.load_sign > 0 else ("up", msg("UP"))
     if "reset" in has:
         yield msg("Reset"), msg("Remove the cause. Press RESET.")
     elif by_key:

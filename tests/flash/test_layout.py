@@ -21,7 +21,7 @@ from jackguard.host.flash.layout import lay_out
 from jackguard.host.flash.update import require_image
 from jackguard.host.plan import compile_axis
 from jackguard.host.wiring import circuit
-from support.axis_files import EXAMPLES, axis_text, axis_with
+from support.axis_files import axis_text, axis_with
 
 PLC_LIFT = Path(__file__).parents[1] / "network/plc-lift.toml"
 IRIV, WAVESHARE, IONO = advice.BOUGHT
@@ -44,7 +44,7 @@ def jackguard(*words):
 
 
 @pytest.mark.parametrize(
-    ("kind", "name"), product(AXES, (*advice.BOUGHT, "w5500-evb-pico", "esp32"))
+    ("kind", "name"), list(product(AXES, (*advice.BOUGHT, "w5500-evb-pico", "esp32")))
 )
 def test_a_board_takes_the_axis_as_it_is_or_as_the_advice_says(kind, name):
     axis, base = axis_with(**AXES[kind]), load_board(name)
@@ -155,7 +155,7 @@ def test_the_papers_show_each_terminal_as_it_is_flashed(tmp_path):
 
 
 def test_contactors_get_a_phase_sequence_relay_and_the_label_speaks_german(tmp_path):
-    retrofit = EXAMPLES / "retrofit.toml"
+    retrofit = PLC_LIFT.parents[1] / "commission/other-maker.toml"
     assert papers(tmp_path, retrofit, "--board", WAVESHARE).count("phase-sequence") >= 2
     page = papers(tmp_path, retrofit, "--board", WAVESHARE, "--lang", "de")
     assert "Phasenfolge" in page and "Schlüssel" in page and "Worn nut" not in page

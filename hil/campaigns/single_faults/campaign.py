@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from jackguard.hil.campaigns.single_faults.expected import failures, gap
-from jackguard.hil.campaigns.single_faults.run import AXES, SCENES, Case, Outcome, Run, fits
+from jackguard.hil.campaigns.single_faults.run import AXES, REMOTE, SCENES, Case, Outcome, Run, fits
 from jackguard.hil.faults import FAULTS
 
 
@@ -24,8 +24,9 @@ def cases(rounds: int, seed: int) -> list[Case]:
     return [
         Case(fault, axis, scene, rng.randrange(1 << 30))
         for _ in range(rounds)
+        for axes in (AXES, [REMOTE])
         for fault in FAULTS
-        for axis in AXES
+        for axis in axes
         if fits(fault, axis)
         for scene in SCENES
     ]

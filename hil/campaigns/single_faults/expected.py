@@ -42,6 +42,11 @@ _DRIFTS = "brake_slip drift"
 
 # The first row that matches holds.
 _TABLE = (
+    Expected("module-restart", Kind.BORNE),
+    Expected("module-.*", Kind.NAMED, "module_lost"),
+    Expected("ethernet-(cut|chip-dead)", Kind.NAMED, "network_down heartbeat"),
+    Expected("ethernet-chip-reset", Kind.BORNE, "heartbeat"),
+    Expected("ethernet-.*", Kind.BORNE),
     Expected(".*-contactor-welded", Kind.NAMED, "contactor_welded"),
     Expected(".*-contactor-open|fuse-blown", Kind.NAMED, "no_motion underspeed drive_stopped"),
     Expected(".*-contactor-slow", Kind.BORNE, "contactor_welded brake_slip overtravel"),

@@ -18,6 +18,8 @@ class Operator:
     def __init__(self, bench: Bench, fault: str) -> None:
         self.bench = bench
         self.client = bench.client("service" if fault.startswith("service-link") else "bus")
+        if bench.board.ethernet:
+            self.client = bench.tcp_client()
         self.struck_in: str | None = None  # the state at that moment
         self.struck_at_mm = math.nan
         self.restarted = False  # the motor started with no order to

@@ -23,12 +23,16 @@ from jackguard.shared import codes, faults, record
 
 _OTHER_MACHINES = ("retrofit", "auxiliary-contacts", "pulse", "draw-wire", "timed")
 AXES = ("trapezoidal", "no-brake", "ball-screw", "four-jacks", "two-start", *_OTHER_MACHINES)
+REMOTE = "modules"  # its sensors and buttons are on I/O modules, and its PLC on Ethernet
+_ON_THE_LINES = "(module|ethernet|vfd|firmware|supply|ptc|load-cell|.*-sensor|.*-button)-.*"
+_ON_THE_LINES += "|overload|jam|nut-worn"
 # These parts act alike on every machine, so the first five axes cover them.
 _ALIKE = "(up|down|reset)-button-.*|service-.*|bus-link-.*|vfd-link-(?!cut).*|buttons-swapped"
 _ALIKE += "|nut-worn|motor-hot"
 SCENES = tuple(entry.name for entry in codes.STATES)
 _HANDS_OFF_S = 3.0
 _NOISY_GAP_S = 300.0  # for the average of a nut that is only just past its limit
+_NO_NETWORK_S = 20.0  # for its warning
 _RETRIES = 3
 _HINTS = {
     codes.EVENT_WARNING: faults.WARNINGS,
@@ -71,6 +75,8 @@ def axis_named(name: str) -> Axis:
 
 
 def fits(fault: str, axis: str) -> bool:
+    if axis == REMOTE and not re.fullmatch(_ON_THE_LINES, fault):
+        return False
     if axis in _OTHER_MACHINES and re.fullmatch(_ALIKE, fault):
         return False
     return bool(FAULTS[fault].applies(machine_spec(axis_named(axis))))
@@ -124,7 +130,7 @@ class Run:
     def outcome(self, retries: int = _RETRIES) -> Outcome:
         operator = self._operator
         machine = self.bench.machine
-        operator.wait(0.5)
+        operator.wait(2.0 if machine.spec.modules else 0.5)
         self._scene()
         operator.strike()
         operator.hands_off(_HANDS_OFF_S)
@@ -140,6 +146,8 @@ class Run:
             at_check = self._named() is not None
         if self._case.fault == "nut-worn" and machine.spec.gap_sensors and not self._named():
             operator.hands_off(_NOISY_GAP_S)
+        if self._case.fault.startswith("ethernet") and not arrived:
+            operator.hands_off(_NO_NETWORK_S)
         named = self._named()
         hints = frozenset(
             _HINTS[event.code][event.subject].name
