@@ -20,11 +20,11 @@ nav:
       - manual/machines.md
       - manual/boards.md
       - manual/wiring.md
-      - manual/iono-rp.md
-      - manual/waveshare-rp2350-8di-8ro.md
+      - manual/network.md
       - manual/commissioning.md
       - manual/access.md
       - manual/operation.md
+      - manual/panel.md
       - manual/plc.md
       - manual/monitor.md
       - manual/faults.md
@@ -46,6 +46,8 @@ nav:
       - reference/machines.md
       - reference/drives.md
       - reference/boards.md
+      - reference/own-board.md
+      - reference/modules.md
       - reference/commissioning.md
       - reference/recovery.md
       - reference/registers.md
@@ -60,6 +62,7 @@ nav:
       - development/architecture.md
       - development/protections.md
       - development/boards.md
+      - development/network.md
       - development/storage.md
       - development/traces.md
       - development/wear.md

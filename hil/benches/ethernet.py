@@ -1,5 +1,6 @@
 """A `hal.Ethernet` on a simulated W5500, and a client's connection to it in virtual time."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
@@ -38,7 +39,10 @@ class TcpStream:
         host: bytes = PLC,
     ) -> None:
         self.peer: Peer | None = None
+        # When each request was sent, how long its reply took, and that reply's length.
+        self.turns: deque[tuple[float, float, int]] = deque(maxlen=10_000)
         self.monotonic = monotonic
+        self._sent_s = 0.0
         self._connect = partial(chip.connect, (host, 49152), port)
         self._wait = wait
 
@@ -48,6 +52,7 @@ class TcpStream:
         if self.peer is None:
             raise NoAnswer(f"cannot connect to {self.name}")
         self.peer.send(data)
+        self._sent_s = self.monotonic()
 
     def receive(self, timeout_s: float) -> bytes:
         peer = self.peer
@@ -55,6 +60,8 @@ class TcpStream:
         self._wait(lambda: peer.unread or peer.dropped, timeout_s + 1e-6)
         if peer.dropped and not peer.unread:
             raise NoAnswer(f"lost {self.name}")
+        if peer.unread:
+            self.turns.append((self._sent_s, self.monotonic() - self._sent_s, len(peer.unread)))
         return peer.receive()
 
     def sleep(self, seconds: float) -> None:

@@ -14,8 +14,11 @@ from jackguard.hil.benches.emulated.bench import EmulatedBench, fast_board
 from jackguard.hil.benches.emulated.heap import Heap
 from jackguard.hil.benches.emulated.probes import HangProbe, LoopProbe, SwitchProbe
 from jackguard.hil.benchmarks import peak, peer
-from jackguard.host.axis import load_axis
+from jackguard.host.axis import Axis, load_axis
+from jackguard.host.axis.own import with_values
 from jackguard.host.errors import JackguardError
+from jackguard.host.flash.advice import board_for
+from jackguard.host.flash.boardfile import load_board
 from jackguard.shared import registers, signals
 
 AT_MOST = {
@@ -24,9 +27,12 @@ AT_MOST = {
     "turnaround_ratio": 0.3,
     "alloc_bytes_moving": 0,
     "worst_loop_pass_ms": 5,
+    "tcp_alloc_bytes_moving": 0,
+    "tcp_worst_loop_pass_ms": 5,
     "heap_peak_kb": 200,
     "heap_peak_esp32_kb": 155,
 }
+_OVER_TCP = {"tcp_alloc_bytes_moving", "tcp_worst_loop_pass_ms"}
 _AT_REST = ("heap_used_kb", "heap_fullest_kb")
 _HEAPS = {*_AT_REST, "heap_peak_kb", "heap_peak_esp32_kb"}
 AT_LEAST = {"turnaround_least_ms": 1.75, "switch_edges": 100, "hangs": 10}
@@ -62,10 +68,9 @@ def _move(bench: EmulatedBench) -> tuple[float, float]:
     return on_us, next(us for us, bits in changes if us > on_us and not bits & signals.OUT_ENABLE)
 
 
-def _while_moving(bench: EmulatedBench, heap: Heap, wanted: Collection[str]) -> Figures:
+def _whole_move(bench: EmulatedBench, heap: Heap) -> tuple[Figures, float, float]:
+    """Its figures for the heap and the loop, and when enable went on and off."""
     loop = LoopProbe(bench.pico)
-    switches = SwitchProbe(bench, _EDGE_INTERVAL_US) if "switch_to_off_ms" in wanted else None
-    hangs = HangProbe(bench, _HANG_INTERVAL_US, 1) if "hang_to_off_ms" in wanted else None
     bench.run(0.02)
     loop.run_to_next_pass()
     used, asked = heap.used_bytes(), heap.allocated_bytes()
@@ -74,19 +79,42 @@ def _while_moving(bench: EmulatedBench, heap: Heap, wanted: Collection[str]) -> 
     loop.run_to_next_pass()
     if collections:
         raise JackguardError("the move allocated so much that the heap was collected")
-
-    turns = bench.master.transceiver.turns
-    moving = [turn for turn in turns if on_us <= turn.asked_us <= off_us]
-    reads_us = [turn.turnaround_us for turn in moving if len(turn.data) == _STATUS_REPLY_BYTES]
     passes_us = loop.lengths_us(on_us, off_us)
     figures: Figures = {
         "alloc_bytes_moving": heap.used_bytes() - used,
         "call_frame_bytes_moving": heap.allocated_bytes() - asked - (heap.used_bytes() - used),
+        "loop_pass_ms": _ms(statistics.median(passes_us)),
+        "worst_loop_pass_ms": _ms(max(passes_us)),
+    }
+    return figures, on_us, off_us
+
+
+def over_tcp(axis: Axis) -> Figures:
+    """The same move on a W5500-EVB-Pico, with the client on Ethernet."""
+    axis = with_values(axis, {"plc.link": "tcp"})
+    bench = EmulatedBench.ready(axis, board_for(axis, load_board("w5500-evb-pico")))
+    bench.boot()
+    bench.run(1.0 if axis.file.io.modules else 0.0)
+    figures, on_us, off_us = _whole_move(bench, Heap(bench.pico))
+    turns = [turn for turn in bench.tcp.turns if on_us <= 1e6 * turn[0] <= off_us]
+    reads_s = [seconds for _, seconds, size in turns if size == _STATUS_REPLY_BYTES + 4]
+    figures["turnaround_ms"] = _ms(1e6 * statistics.median(reads_s))
+    figures["turnaround_worst_ms"] = _ms(1e6 * max(seconds for _, seconds, _ in turns))
+    return {f"tcp_{key}": value for key, value in figures.items()}
+
+
+def _while_moving(bench: EmulatedBench, heap: Heap, wanted: Collection[str]) -> Figures:
+    switches = SwitchProbe(bench, _EDGE_INTERVAL_US) if "switch_to_off_ms" in wanted else None
+    hangs = HangProbe(bench, _HANG_INTERVAL_US, 1) if "hang_to_off_ms" in wanted else None
+    figures, on_us, off_us = _whole_move(bench, heap)
+
+    turns = bench.master.transceiver.turns
+    moving = [turn for turn in turns if on_us <= turn.asked_us <= off_us]
+    reads_us = [turn.turnaround_us for turn in moving if len(turn.data) == _STATUS_REPLY_BYTES]
+    figures |= {
         "turnaround_ms": _ms(statistics.median(reads_us)),
         "turnaround_worst_ms": _ms(max(turn.turnaround_us for turn in moving)),
         "turnaround_least_ms": _ms(min(turn.turnaround_us for turn in turns)),
-        "loop_pass_ms": _ms(statistics.median(passes_us)),
-        "worst_loop_pass_ms": _ms(max(passes_us)),
     }
     if switches:
         figures["switch_to_off_ms"] = _ms(max(switches.delays_us))
@@ -112,7 +140,7 @@ def measure(bench: EmulatedBench, wanted: Collection[str]) -> Figures:
     heap = Heap(bench.pico)
     figures["heap_used_kb"] = round(heap.used_bytes() / 1024, 1)
     figures["power_on_to_ready_ms"] = round(1000 * bench.now_s)
-    if set(wanted) - _HEAPS:
+    if set(wanted) - _HEAPS - _OVER_TCP:
         figures |= _while_moving(bench, heap, wanted)
     return figures
 
@@ -164,6 +192,8 @@ def main(only: tuple[str, ...], axis_file: Path, board: str) -> None:
         if "turnaround_ratio" in wanted:
             needs.peer_package()
         figures = measure(EmulatedBench.ready(load_axis(axis_file), fast_board(board)), wanted)
+        if wanted & _OVER_TCP:
+            figures |= over_tcp(load_axis(axis_file))
         if wanted & {"heap_fullest_kb", "heap_peak_kb"}:
             rest_kb = figures["heap_fullest_kb"] = fullest_heap_kb()
             if "heap_peak_kb" in wanted:

@@ -15,7 +15,8 @@ from jackguard.hil.benches.provision import provision
 from jackguard.hil.from_axis import make_rig
 from jackguard.host.axis import Axis, load_axis, parse_axis
 from jackguard.host.errors import JackguardError
-from jackguard.host.flash.boardfile import BoardFile
+from jackguard.host.flash.advice import board_for
+from jackguard.host.flash.boardfile import BoardFile, load_board
 from jackguard.host.link import backup
 from jackguard.host.plan import compile_axis
 from jackguard.shared import registers, signals
@@ -30,6 +31,7 @@ used = gc.mem_alloc()
 gc.collect()
 ballast = bytearray(gc.mem_free() + used - {heap_bytes})
 """
+_MODULES_S = 1.0  # until each has answered
 _FIRST_STEP_KB = 4
 _WHOLE_KB = 225
 
@@ -41,6 +43,8 @@ class _Restarted(Exception):
 def fullest(esp32: bool = False) -> tuple[Axis, BoardFile]:
     """The axis that loads the most code of all that this chip accepts, and its pins."""
     axis = load_axis(_HERE / ("fullest-esp32-axis.toml" if esp32 else "fullest-axis.toml"))
+    if not esp32:
+        return axis, board_for(axis, load_board("w5500-evb-pico"))
     return axis, fast_board(str(_HERE / "fullest-board.toml"))
 
 
@@ -48,6 +52,7 @@ def _work(bench: EmulatedBench, axis: Axis) -> None:
     client = bench.client
     bench.machine.panel.service_key = True
     bench.boot()
+    bench.run(_MODULES_S if axis.file.io.modules else 0)
     client.transport.write(bench.wiring["unit"], registers.LIFE, b"\0\1")
     client.move(client.status().position_mm + 1)
     client.start_jog(1)

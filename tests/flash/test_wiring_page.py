@@ -5,7 +5,7 @@ import pytest
 
 from jackguard.host.flash.boardfile import load_board, pin_uses
 
-PAGE = Path(__file__).parents[2] / "docs" / "manual/wiring.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference/own-board.md"
 
 
 @pytest.mark.parametrize(("column", "name"), [(1, "pico"), (2, "esp32")])

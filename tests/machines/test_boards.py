@@ -1,41 +1,18 @@
-"""Each board runs the axes that its sheet claims, with only the pins that it has."""
+"""Each board runs the axes that it is laid out for, with only the pins that it has."""
 
-import re
-from pathlib import Path
 
 import pytest
 
 from jackguard.hil.benches import bits31
 from jackguard.hil.lockstep import Bench
-from jackguard.host.flash.boardfile import load_board, parse_board
+from jackguard.host.flash.advice import board_for
+from jackguard.host.flash.boardfile import load_board
 from jackguard.host.plan import compile_axis
-from jackguard.shared import signals
 from support.axis_files import example
 from support.machines import hold, machine_axis, machine_bench
 
-DOCS = Path(__file__).parents[2] / "docs"
 WAVESHARE = "waveshare-rp2350-8di-8ro"
 BARE = {"wear": {"sensor": "none"}}
-
-
-def with_contactors(name):
-    text = re.search(
-        r"```toml\n(.*?)```", (DOCS / f"manual/{name}.md").read_text("utf-8"), re.DOTALL
-    )[1]
-    return parse_board(text, name)
-
-
-def bench_of(board, axis):
-    wiring = board.wiring()
-    bench = Bench.blank(axis, position_mm=35)
-    pins = bench.board
-    pins.fitted_inputs, pins.fitted_outputs = sum(wiring["inputs"]), sum(wiring["outputs"])
-    pins.fitted_analogue = sum(1 << channel for channel in wiring["analogue"])
-    channels = len(set(wiring["encoder"] or ()))
-    pins.features = (0, signals.HAS_PULSES, signals.HAS_PULSES | signals.HAS_ENCODER)[channels]
-    pins.drive = pins.drive if wiring["drive"] else None
-    bench.rig.open = signals.OUTPUTS & ~pins.fitted_outputs
-    return bench
 
 
 @pytest.mark.parametrize(
@@ -43,9 +20,9 @@ def bench_of(board, axis):
     [
         (load_board("iono-rp"), machine_axis("delta-ms300", "incremental", **BARE)),
         (load_board(WAVESHARE), machine_axis("delta-ms300", "incremental", **BARE)),
-        (with_contactors("iono-rp"), machine_axis("contactor", "none", **BARE)),
+        ("iono-rp", machine_axis("contactor", "none", **BARE)),
         (
-            with_contactors(WAVESHARE),
+            WAVESHARE,
             machine_axis("contactor", "pulse", plc={"positions_mm": [40, 60]}, **BARE),
         ),
         (load_board("pico-contactor"), example("retrofit", jack={"stroke_mm": 110})),
@@ -53,7 +30,9 @@ def bench_of(board, axis):
     ],
 )
 def test_it_takes_the_axis_homes_and_moves(board, axis):
-    bench = bench_of(board, axis)
+    if isinstance(board, str):
+        board = board_for(axis, load_board(board))
+    bench = Bench.blank(axis, position_mm=35, wiring=board.wiring())
     client = bench.client("service")
     client.push(compile_axis(axis))
     bench.run(1)
