@@ -80,6 +80,11 @@ class NetworkSettings(Section):
     def stated(self) -> set[str]:
         return self.model_fields_set & NetworkSettings.model_fields.keys()
 
+    @property
+    def changed(self) -> set[str]:
+        defaults = NetworkSettings()
+        return {key for key in self.stated if getattr(self, key) != getattr(defaults, key)}
+
     def network(self) -> Network:
         address = b""
         if self.address != DHCP:

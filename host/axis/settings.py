@@ -203,9 +203,9 @@ class PlcSettings(NetworkSettings):
 
     @model_validator(mode="after")
     def _network_has_a_link(self) -> Self:
-        if self.stated and self.link != "tcp":
+        if self.changed and self.link != "tcp":
             raise ValueError(
-                msg('{0}: only with link = "tcp"', msg(", ").join(sorted(self.stated)))
+                msg('{0}: only with link = "tcp"', msg(", ").join(sorted(self.changed)))
             )
         return self
 

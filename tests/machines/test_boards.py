@@ -1,6 +1,5 @@
 """Each board runs the axes that it is laid out for, with only the pins that it has."""
 
-
 import pytest
 
 from jackguard.hil.benches import bits31

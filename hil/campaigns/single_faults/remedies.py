@@ -27,6 +27,7 @@ _WORDS = (
     ("wear-switch-.*", "wear switch"),
     ("gap-sensor-.*", "gap sensor"),
     ("encoder-.*", "encoder"),
+    ("module-.*", "I/O module"),
 )
 
 

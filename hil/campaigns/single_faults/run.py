@@ -69,9 +69,8 @@ class Outcome:
 @functools.cache
 def axis_named(name: str) -> Axis:
     """One of AXES, or the path of a file."""
-    return load_axis(
-        Path(__file__).parent / "axes" / f"{name}.toml" if name in AXES else Path(name)
-    )
+    own = name in (*AXES, REMOTE)
+    return load_axis(Path(__file__).parent / "axes" / f"{name}.toml" if own else Path(name))
 
 
 def fits(fault: str, axis: str) -> bool:
