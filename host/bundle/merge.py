@@ -56,7 +56,7 @@ def merge(trees: Mapping[str, ast.Module], entries: Collection[str]) -> dict[str
             for other in _reached(module, trees, roots, set()):
                 if home[other] in roots and module in reached[home[other]]:
                     home[other] = other
-    units: dict[str, list[str]] = {}
+    units: dict[str, tuple[list[str], list[str]]] = {}
     for root in [root for root in trees if home[root] == root]:
         *ahead, last = _cut([m for m in reached.get(root, [root]) if home[m] == root], trees)
         for part in ahead:
