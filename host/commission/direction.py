@@ -31,6 +31,7 @@ _LONGEST_MM = codes.NUDGE_MAX_UM / 1000
 _BLIND_SHARE = 1 / 6  # of the safety distance, for one move on a switch
 _COUNTS = 5  # of a coarse sensor, in one move
 _LOOKS = 3
+_SHORT_LOOK = 0.2  # what a step counts for that showed nothing, away from the switches
 _TIMED_S = 0.6  # of creeping, in the move that is measured
 _SEEN = {"up": 1, "down": -1, "unsure": 0}
 # By whether the drive, and whether the encoder, is the wrong way round.
@@ -151,7 +152,7 @@ def _step_mm(job: Job, on_switch: int) -> float:
 def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
     """Which way it was told to go, which way it went, and which way the axis file counts that."""
     flipped = False
-    looks, counted_mm = 0, 0.0
+    looks = counted_mm = 0.0
     try:
         while looks < _LOOKS:
             on_switch, status = switch_under(job), job.client.status()
@@ -173,11 +174,12 @@ def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
                 trial = job.variant({"encoder.invert": not job.axis.file.encoder.invert})
                 job.put_in_force(compile_axis(trial))
                 continue
-            looks += 1
             # Steps that are each too short for a coarse sensor add up.
             counted_mm = seen.counted_mm or counted_mm + seen.stray_mm
             if abs(counted_mm) <= stray_mm(job) and not sensing.one_way(job.axis):
+                looks += 1 if on_switch else _SHORT_LOOK
                 continue
+            looks = math.floor(looks) + 1
             if looks == 2 and not seen.met:
                 continue  # one step was too short for the eye, so the next look is at two
             went = (
