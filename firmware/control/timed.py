@@ -27,8 +27,6 @@ class TimedAxis(Axis):
     def start(self, source: int) -> int:
         move = self.move
         p = self.p
-        if move.coast_from_um:
-            return codes.RESULT_BAD_ARGUMENT
         if move.state != codes.STATE_HOMING:
             self._heading = 0
         move.seeks = switches.ahead(move.direction)
@@ -37,7 +35,7 @@ class TimedAxis(Axis):
         if homed:
             room_um = travel.room_um(p, self.position.position_um(), move.direction)
         self._overdue_um = 0
-        if move.distance_um >= room_um - p[params.TOLERANCE_UM]:
+        if move.distance_um >= room_um - p[params.TOLERANCE_UM] and not move.coast_from_um:
             move.distance_um += reckoning.overdue_um(p, move.distance_um, move.speed_um_s)
             move.distance_um += self.words[record.DOUBT_UM] if homed else 0
             self._overdue_um = move.distance_um

@@ -114,6 +114,9 @@ class SimulatedEngineer:
         elif topic == "mark":
             self._spend(MARK_S)
             self._mark_mm = self._machine.position_mm
+        elif topic == "unload":
+            self._spend(TASK_S["load"])
+            self._machine.carry(0)
         elif topic == "service-key":
             self._machine.panel.service_key = True
         elif topic == "watch-current":

@@ -1,6 +1,6 @@
 """Homing, and where the two limit switches really are."""
 
-from jackguard.host.commission import contacts, measured
+from jackguard.host.commission import contacts, measured, mid_stroke
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import Mover, clear_faults
@@ -20,6 +20,8 @@ _LOST_SHARE = 0.05  # of the stroke
 def home(job: Job) -> None:
     """The lower switch is the origin of every position, so its distance to the stop is measured."""
     measured.write(job, job.progress.results.get("direction", Result()).measured)
+    if job.as_written:
+        mid_stroke.measure_overrun(job)
     plan = job.plan
     parked_mm = _home(job)
     timed = job.axis.file.encoder.kind == "none"

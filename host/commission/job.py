@@ -19,6 +19,7 @@ from jackguard.host.link.client import Client
 from jackguard.host.link.configuration import checked_image
 from jackguard.host.plan import TravelPlan, compile_axis, travel_plan
 from jackguard.host.plan.image import with_params
+from jackguard.host.plan.travel import outermost_switches_mm
 from jackguard.host.sizing.check import check_axis
 from jackguard.host.text import read_text
 from jackguard.shared import config, params
@@ -26,6 +27,25 @@ from jackguard.shared import config, params
 # On the mains each stop is from full speed, and these steps must not trip on what they measure.
 _BEFORE_THE_FIRST_STOP = ("direction", "scale")
 _SETTLE_S = 1.0  # for a new configuration to hear from its drive and read its sensors
+
+
+def for_first_moves(axis: Axis) -> Axis:
+    """The axis itself, unless it fails only for switches that are too far out for its overrun.
+
+    Then it is the axis with its switches further in, which serves for moves in mid-stroke.
+    """
+    plan = travel_plan(axis)
+    if not plan.switches_too_far_out:
+        return axis
+    lower_mm, upper_mm = outermost_switches_mm(axis, plan.creep_hz)
+    if lower_mm >= upper_mm:
+        return axis
+    keys = {
+        "limits.lower_switch_mm": max(lower_mm, plan.lower_switch_mm),
+        "limits.upper_switch_mm": min(upper_mm, plan.upper_switch_mm),
+    }
+    assumed = parse_axis(with_keys(axis.text, keys), axis.source, axis.folder)
+    return assumed if check_axis(assumed).ok else axis
 
 
 @dataclass
@@ -43,6 +63,8 @@ class Job:
     result: Result = field(default_factory=Result)
     unloaded: dict[int, Stroke] = field(default_factory=dict)
     """By direction: strokes with no load that earlier steps of this sitting have run."""
+    as_written: Axis | None = None
+    """The file, while its switches fail the estimated overrun. `axis` then has them further in."""
     _reported: Mistake | None = None
 
     def __post_init__(self) -> None:
@@ -77,6 +99,13 @@ class Job:
         if value is None:
             raise Paused(msg("stopped at your word."))
         return value
+
+    def require_load(self) -> float:
+        force_kn = self.axis.file.load.force_kn
+        question = msg(
+            "Put the working load on, at most {0:g} kN a jack. How much is on each?", force_kn
+        )
+        return self.require_number("load", question, "kN", 0, force_kn)
 
     # The record
 
@@ -145,22 +174,31 @@ class Job:
                 ),
                 msg("{0}.", failure.remedy.rstrip(".")),
             )
-        if read_text(self.path) != self.axis.text:
+        self.write(keys)
+        self.axis = amended
+
+    def write(self, keys: Keys) -> None:
+        """Without a check."""
+        written = self.as_written or self.axis
+        if read_text(self.path) != written.text:
             raise Mistake(
                 "file_changed",
                 msg("{0} was edited during this step, and has been left as it is", self.path),
                 msg("Repeat the step."),
             )
-        if amended.text != self.axis.text:
-            replace_text(self.path, amended.text)
-        self.axis = amended
+        text = with_keys(written.text, keys)
+        if text != written.text:
+            replace_text(self.path, text)
+        if self.as_written:
+            self.as_written = parse_axis(text, written.source, written.folder)
 
     def reload(self) -> None:
         text = read_text(self.path)
-        if text != self.axis.text:
-            axis = parse_axis(text, self.axis.source, self.axis.folder)
+        if text != (self.as_written or self.axis).text:
+            written = parse_axis(text, self.axis.source, self.axis.folder)
+            axis = for_first_moves(written)
             checked_image(axis)
-            self.axis = axis
+            self.axis, self.as_written = axis, None if axis is written else written
 
     def in_force(self, image: bytes) -> bool:
         return self.client.identity().config_crc == image[-config.CRC_BYTES :].hex()

@@ -9,12 +9,16 @@ from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
 from jackguard.host.commission.moves import WAYS, Mover
 from jackguard.host.language import msg
-from jackguard.host.plan import compile_params, stopping
+from jackguard.host.plan import compile_params, sensing, stopping
+from jackguard.host.plan.travel import loaded_slip_hz
+from jackguard.host.sizing.check import check_axis
 from jackguard.shared import codes, params, travel
 
 _SPARE = 1.15
 _RUN_UP = 1.5  # times the distance that the ramp takes
 _FULL_LOAD_SHARE = 0.9
+_READING_MM = 1.0
+_TAPE_SHARE = 0.25  # of the estimate
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,30 @@ class Overrun:
         return math.ceil(round(100 * self.mm * max(ratio, ratio**2), 6)) / 100
 
 
-def _measurable(job: Job) -> bool:
+def _counted(job: Job) -> bool:
     return job.axis.file.encoder.kind in ("incremental", "pulse")
+
+
+def _taped(job: Job) -> bool:
+    """With no sensor, a tape measure serves if the overrun is long against its errors."""
+    if job.axis.file.encoder.kind != "none" or not (fitting := _fitting(job)):
+        return False
+    estimate_mm = _estimate_mm(job, Overrun(0, job.plan.speed_mm_s * fitting[0] / 100), -1)
+    return _tape_error_mm(job, fitting[1]) < _TAPE_SHARE * estimate_mm
+
+
+def _tape_error_mm(job: Job, run_up_mm: float) -> float:
+    """The tape shows run-up and overrun together, and the run-up goes by time."""
+    slip_hz = loaded_slip_hz(job.axis)
+    return _READING_MM + sensing.estimate_error_mm(job.axis, job.plan.top_hz, slip_hz, run_up_mm)
+
+
+def _measurable(job: Job) -> bool:
+    return _counted(job) or _taped(job)
+
+
+def can_measure(job: Job) -> bool:
+    return _measurable(job) and _fitting(job) is not None
 
 
 def measure_unloaded(job: Job) -> None:
@@ -45,16 +71,21 @@ def measure_unloaded(job: Job) -> None:
             )
         )
         return
-    mover = Mover(
-        job,
-        msg(
-            "With no load, the axis runs at {0:.1f} mm/s. Once from the top and once from the "
-            "bottom, enable and brake drop as in a trip, and it stops hard.",
-            job.plan.speed_mm_s,
-        ),
+    intent = msg(
+        "With no load, the axis runs at {0:.1f} mm/s. Once from the top and once from the "
+        "bottom, enable and brake drop as in a trip, and it stops hard.",
+        job.plan.speed_mm_s,
     )
+    if _in_mid_stroke(job):
+        intent = msg(
+            "With no load, the axis runs in mid-stroke at {0:.1f} mm/s. Once down and once up, "
+            "enable and brake drop as in a trip, and it stops hard.",
+            job.plan.speed_mm_s,
+        )
+    mover = Mover(job, intent)
     down = _coast(job, mover, -1)
-    job.unloaded[-1] = mover.run_to_end(-1)
+    if not _in_mid_stroke(job):
+        job.unloaded[-1] = mover.run_to_end(-1)
     up = _coast(job, mover, 1)
     speed_mm_s = round(up.speed_mm_s, 3)
     keys = {"limits.overrun_up_mm": up.at(up.speed_mm_s), "limits.overrun_speed_mm_s": speed_mm_s}
@@ -72,11 +103,12 @@ def measure_unloaded(job: Job) -> None:
 
 def measure_loaded(job: Job, mover: Mover, load_kn: float) -> None:
     """Only down: on the way up, a weight shortens it."""
-    if not (_measurable(job) and _fitting(job)):
+    if not can_measure(job):
         return
     speed_mm_s = job.axis.file.limits.overrun_speed_mm_s or job.plan.speed_mm_s
     loaded_mm = _coast(job, mover, -1).at(speed_mm_s)
-    down_mm = max(loaded_mm, job.progress.results["overrun"].overrun_down_mm or 0)
+    unloaded = job.result if job.as_written else job.progress.results["overrun"]
+    down_mm = max(loaded_mm, unloaded.overrun_down_mm or 0)
     if load_kn < _FULL_LOAD_SHARE * job.axis.file.load.force_kn:
         job.reserve(
             msg(
@@ -93,6 +125,8 @@ def measure_loaded(job: Job, mover: Mover, load_kn: float) -> None:
             return
     job.amend({"limits.overrun_down_mm": down_mm})
     job.put_in_force()
+    if job.as_written:
+        return
     plan = job.plan
     job.note(
         msg("Margins"),
@@ -105,6 +139,9 @@ def measure_loaded(job: Job, mover: Mover, load_kn: float) -> None:
             plan.overrun_room_mm,
         ),
     )
+    for finding in check_axis(job.axis).findings:
+        if finding.name == "switch_places":
+            job.engineer.tell(msg("  {0}.", finding.message))
 
 
 def _stated_down_mm(job: Job, speed_mm_s: float) -> float:
@@ -132,21 +169,43 @@ def _fitting(job: Job) -> tuple[int, float] | None:
     return None
 
 
+def _in_mid_stroke(job: Job) -> bool:
+    """With no sensor, a move to an end meets its switch."""
+    return job.as_written is not None or not _counted(job)
+
+
+def _start_mm(job: Job, way: int, run_up_mm: float) -> float:
+    plan = job.plan
+    end_mm = plan.soft_low_mm if way > 0 else plan.soft_high_mm
+    if _counted(job):
+        return end_mm
+    needed_mm = run_up_mm + 2 * max(plan.overrun_up_mm, plan.overrun_down_mm)
+    return end_mm + way * max(plan.soft_high_mm - plan.soft_low_mm - needed_mm, 0) / 2
+
+
 def _coast(job: Job, mover: Mover, way: int) -> Overrun:
     plan = job.plan
     percent, run_up_mm = _fitting(job) or (0, 0)
-    from_mm = plan.soft_low_mm if way > 0 else plan.soft_high_mm
+    from_mm = _start_mm(job, way, run_up_mm)
     mover.go_to(from_mm)
+    if not _counted(job):
+        job.engineer.instruct("mark", msg("Mark where the load stands, to measure its travel."))
+        mover = Mover(job, msg("The axis runs {0}, and stops hard.", WAYS[way]))
+        from_mm = mover.position_mm()
     try:
         mover.run(codes.COMMAND_COAST_TEST, round(1000 * (from_mm + way * run_up_mm)), percent)
     except Tripped as trip:
         if trip.name != "brake_slip":
             raise
         raise _weak_brake(job, msg("the axis did not come to rest in time")) from None
-    unseen_mm = plan.count_mm if job.axis.file.encoder.kind == "pulse" else 0
+    if _counted(job):
+        seen_mm, blur_mm = job.client.detail().overrun_mm, 2 * plan.count_mm
+        unseen_mm = plan.count_mm if job.axis.file.encoder.kind == "pulse" else 0
+    else:
+        unseen_mm = _tape_error_mm(job, run_up_mm)
+        seen_mm, blur_mm = _read_tape(job, run_up_mm - unseen_mm) - run_up_mm, 2 * unseen_mm
     overrun = Overrun(
-        max(job.client.detail().overrun_mm, 0) + unseen_mm,
-        max(plan.speed_mm_s * percent / 100, plan.creep_speed_mm_s),
+        max(seen_mm, 0) + unseen_mm, max(plan.speed_mm_s * percent / 100, plan.creep_speed_mm_s)
     )
     estimate_mm = _estimate_mm(job, overrun, way)
     job.note(
@@ -158,7 +217,7 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
             estimate_mm,
         ),
     )
-    if overrun.mm > estimate_mm + 2 * plan.count_mm:
+    if overrun.mm > estimate_mm + blur_mm:
         _suspect_brake(job, overrun, way)
         mistake = _weak_brake(
             job,
@@ -174,10 +233,20 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
     return overrun
 
 
+def _read_tape(job: Job, least_mm: float) -> float:
+    """A reading below the run-up is a slip, and must not shorten the margins."""
+    question = msg("How far is it from your mark?")
+    distance_mm = job.require_number(
+        "travel", question, "mm", max(math.floor(least_mm), 0.1), job.axis.stroke_mm
+    )
+    job.require("move", msg("MOTION: the axis goes on. Is everyone clear again?"))
+    return distance_mm
+
+
 def judge_stop(job: Job, way: int) -> None:
     """On the mains, the first run shows a slow brake, before any run meets a limit switch."""
     overrun = Overrun(job.client.detail().overrun_mm, job.plan.speed_mm_s)
-    if _measurable(job) and overrun.mm > _estimate_mm(job, overrun, way) + 2 * job.plan.count_mm:
+    if _counted(job) and overrun.mm > _estimate_mm(job, overrun, way) + 2 * job.plan.count_mm:
         _suspect_brake(job, overrun, way)
 
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from jackguard.host.axis import Axis
-from jackguard.host.commission import steps
+from jackguard.host.commission import mid_stroke, steps
 from jackguard.host.commission.dialogue import Engineer
-from jackguard.host.commission.job import Job
+from jackguard.host.commission.job import Job, for_first_moves
 from jackguard.host.commission.mistakes import Adjustable, Mistake, Paused
 from jackguard.host.commission.progress import (
     Progress,
@@ -40,6 +40,7 @@ def open_job(
 ) -> Job:
     """Nothing on the board has changed when this returns."""
     path = Path(axis.source)
+    written, axis = axis, for_first_moves(axis)
     image, warnings = checked_image(axis)
     for warning in warnings:
         engineer.tell(msg("warning {0}", warning))
@@ -74,6 +75,9 @@ def open_job(
     progress = progress or Progress(serial=identity.serial, board=described, started_s=now())
     progress.board = described
     job = Job(path, axis, client, engineer, progress, db_path, now)
+    if axis is not written:
+        job.as_written = written
+        engineer.tell(mid_stroke.ANNOUNCEMENT)
     for name in redo:
         steps.forget(progress, name)
     if not configured:
@@ -89,6 +93,8 @@ def commission(job: Job) -> None:
     try:
         while True:
             job.reload()
+            if job.as_written:
+                steps.forget(progress, "homing")
             for reason in steps.forget_outdated(progress, job.axis):
                 engineer.tell(reason)
             save_progress(progress, progress_path(job.path))
@@ -103,6 +109,9 @@ def commission(job: Job) -> None:
         with suppress(JackguardError):
             job.client.stop()
         raise
+    finally:
+        if job.as_written:
+            mid_stroke.bar_moves(job)
 
 
 def _take(job: Job, step: steps.Step) -> None:
@@ -110,6 +119,8 @@ def _take(job: Job, step: steps.Step) -> None:
     job.step, job.result = step.name, Result()
     try:
         _gain_access(job)
+        if job.as_written and step.name == "direction":
+            mid_stroke.position_mm(job)
         _run(job, step)
     except Mistake as mistake:
         job.report(mistake)

@@ -61,14 +61,7 @@ def run_unloaded(job: Job) -> None:
 
 
 def run_loaded(job: Job) -> None:
-    force_kn = job.axis.file.load.force_kn
-    load_kn = job.require_number(
-        "load",
-        msg("Put the working load on, at most {0:g} kN a jack. How much is on each?", force_kn),
-        "kN",
-        0,
-        force_kn,
-    )
+    load_kn = job.require_load()
     mover = _mover(
         job,
         msg(

@@ -40,6 +40,8 @@ def _compare(job: Job) -> None:
     plan = job.plan
     usable_mm = plan.soft_high_mm - plan.soft_low_mm
     way_mm = min(_LONGEST_MM, usable_mm / 3, _LONGEST_S * plan.homing_speed_mm_s)
+    if job.as_written:
+        way_mm /= 2  # no switch may be met yet
     way, counted_mm, speed_share = _run(job, way_mm)
     if job.axis.on_mains:
         overrun.judge_stop(job, way)

@@ -45,6 +45,8 @@ class TravelPlan:
     overrun_room_mm: float
     """From the nearer switch to its mechanical stop."""
     problem: str | None
+    switches_too_far_out: bool
+    """That is the problem, and a shorter overrun than the estimate could end it."""
 
 
 def loaded_slip_hz(axis: Axis) -> float:
@@ -191,6 +193,45 @@ def _margins_mm(axis: Axis, creep_hz: float, least_mm: float) -> tuple[float, fl
     return given.lower_switch_mm or default_mm, upper_mm
 
 
+def outermost_switches_mm(axis: Axis, hz: float) -> tuple[float, float]:
+    """The places, in whole millimetres, that a stop from `hz` just allows."""
+    blind_mm = hz * stopping.mm_s_per_hz(axis) * _blind_s(axis)
+    safety_mm = limits(axis).safety_distance_mm
+
+    def margin_mm(up: bool) -> int:
+        overrun_mm = stopping.overrun_mm(axis, hz, up)
+        needed_mm = max(overrun_mm / _USABLE, (overrun_mm + blind_mm) / _USABLE - safety_mm)
+        return math.floor(min(max(needed_mm, _LEAST_MARGIN_MM), axis.stroke_mm)) + 1
+
+    return margin_mm(False), axis.stroke_mm - margin_mm(True)
+
+
+def _blind_s(axis: Axis) -> float:
+    return 0.0 if axis.file.limits.outputs_expire else _BLIND_S
+
+
+def _overrun_problem(axis: Axis, creep_hz: float) -> str:
+    slowest = msg("its one speed") if axis.on_mains else msg("creep speed")
+    lower_mm, upper_mm = outermost_switches_mm(axis, creep_hz)
+    overrun_mm = _longest_overrun_mm(axis, creep_hz)
+    if lower_mm >= upper_mm:
+        return msg(
+            "even from {0} the axis would overrun the stroke, by running on {1:.0f} mm. Fit a "
+            "brake, or a faster one",
+            slowest,
+            overrun_mm,
+        )
+    return msg(
+        "even from {0} the axis would overrun the stroke, by running on {1:.0f} mm. It passes "
+        "with the lower switch at {2:g} mm or higher and the upper one at {3:g} mm or lower. Or "
+        "fit a faster brake",
+        slowest,
+        overrun_mm,
+        lower_mm,
+        upper_mm,
+    )
+
+
 def travel_plan(axis: Axis) -> TravelPlan:
     file, train, motor = axis.file, axis.train, axis.motor
     rated_mm_s_per_hz = train.rated_speed_mm_s / motor.rated_hz
@@ -218,8 +259,7 @@ def travel_plan(axis: Axis) -> TravelPlan:
 
     lower_mm, behind_upper_mm = _margins_mm(axis, creep_hz, least_mm)
     upper_mm = axis.stroke_mm - behind_upper_mm
-    blind_s = 0.0 if file.limits.outputs_expire else _BLIND_S
-    ends = _Ends(axis, creep_hz, (lower_mm, behind_upper_mm), blind_s)
+    ends = _Ends(axis, creep_hz, (lower_mm, behind_upper_mm), _blind_s(axis))
 
     # With no sensor, every move to an end meets the switch at its full speed.
     stops_in_time = ends.homing if kind == "none" else ends.running
@@ -245,9 +285,8 @@ def travel_plan(axis: Axis) -> TravelPlan:
     homing_hz = _highest(ends.homing, creep_hz, max(min(top_hz, HOMING_HZ), creep_hz))
     if kind == "none":
         homing_hz = top_hz
-    slowest = msg("its one speed") if axis.on_mains else msg("creep speed")
 
-    problem = None
+    problem, too_far_out = None, False
     if math.isinf(stopping.overrun_mm(axis, creep_hz, axis.load_sign < 0)):
         way = msg("up") if axis.load_sign < 0 else msg("down")
         problem = msg("nothing stops the load on its way {0}. Fit a brake, or a stronger one", way)
@@ -258,11 +297,7 @@ def travel_plan(axis: Axis) -> TravelPlan:
     elif lower_mm + gap_mm + 2 * tolerance_mm >= upper_mm - gap_mm:
         problem = msg("the switches and soft limits leave no travel. Choose a longer stroke")
     elif not ends.homing(creep_hz):
-        problem = msg(
-            "even from {0} the axis would overrun the stroke. Move the limit switches further in, "
-            "or fit a faster brake",
-            slowest,
-        )
+        problem, too_far_out = _overrun_problem(axis, creep_hz), True
     elif bounds_hz[limited_by] < creep_hz and axis.on_mains:
         problem = msg(
             "on the mains the axis runs at {0:.1f} mm/s, more than {1} allows. Choose a slower "
@@ -303,4 +338,5 @@ def travel_plan(axis: Axis) -> TravelPlan:
         overrun_measured=None not in (file.limits.overrun_up_mm, file.limits.overrun_down_mm),
         overrun_room_mm=min(lower_mm, behind_upper_mm) + limits(axis).safety_distance_mm,
         problem=problem,
+        switches_too_far_out=too_far_out,
     )

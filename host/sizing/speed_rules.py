@@ -8,11 +8,13 @@ from jackguard.host.axis.motor import NM_RPM_PER_KW
 from jackguard.host.language import msg
 from jackguard.host.limits import max_input_rpm, power_limited_load_n, power_limited_rpm
 from jackguard.host.plan import TravelPlan, stopping
+from jackguard.host.plan.travel import outermost_switches_mm
 from jackguard.host.sizing.figures import Sizing
 from jackguard.host.sizing.findings import Finding, at_least, at_most, notice
 
 _ADVISED_SLIDING_M_MIN = 25
 _LEAST_USABLE_SHARE = 0.5  # of the stroke; ours
+_WORTHWHILE_SHARE = 0.05
 
 
 def findings(axis: Axis, figures: Sizing, travel: TravelPlan) -> Iterator[Finding]:
@@ -128,6 +130,28 @@ def _turning(axis: Axis, figures: Sizing, wanted_mm_s: float) -> Iterator[Findin
         )
 
 
+def _switch_places(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
+    """An axis that meets its switches at full speed gains most from a measured overrun."""
+    if not (travel.overrun_measured and (axis.on_mains or axis.file.encoder.kind == "none")):
+        return
+    lower_mm, upper_mm = outermost_switches_mm(axis, travel.top_hz)
+    lower_mm, upper_mm = (
+        min(lower_mm, travel.lower_switch_mm),
+        max(upper_mm, travel.upper_switch_mm),
+    )
+    gain_mm = travel.lower_switch_mm - lower_mm + upper_mm - travel.upper_switch_mm
+    if gain_mm > _WORTHWHILE_SHARE * axis.stroke_mm:
+        message = msg(
+            "With the measured overrun, the switches may sit at {0:g} and {1:g} mm, for {2:.0f} mm "
+            "more travel. Check the file with those places first: further out, some protections "
+            "need final limit switches",
+            lower_mm,
+            upper_mm,
+            gain_mm,
+        )
+        yield notice("switch_places", "ok", "Nozag 7.7.1", message)
+
+
 def _stopping(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
     source, estimate = "Nozag 7.7.1", not travel.overrun_measured
     remedy = msg(
@@ -136,6 +160,12 @@ def _stopping(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
     if travel.problem:
         cause, _, own_remedy = travel.problem.partition(". ")
         own_remedy = own_remedy or msg("Check the keys of [limits] and [motion]")
+        if travel.switches_too_far_out and estimate:
+            own_remedy = msg(
+                "{0}. The overrun is an estimate: `jackguard commission` can measure it in "
+                "mid-stroke first",
+                own_remedy,
+            )
         yield notice("travel", "failed", source, msg("No safe travel: {0}", cause), own_remedy)
         return
     yield at_most(
@@ -148,6 +178,7 @@ def _stopping(axis: Axis, travel: TravelPlan) -> Iterator[Finding]:
         message=msg("Overrun after a trip, against the room from switch to mechanical stop"),
         estimate=estimate,
     )
+    yield from _switch_places(axis, travel)
     # Any other axis slows to creep speed ahead of each end.
     if axis.motor.has_brake and (axis.on_mains or axis.file.encoder.kind == "none"):
         yield at_most(
