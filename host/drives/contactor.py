@@ -38,7 +38,7 @@ PROFILE = ContactorProfile(
                 msg("the motor's rated current, manual reset, in the coils' supply"),
                 msg("nothing else limits the current of a jammed motor"),
             ),
-            ("coils", msg("with suppressors"), msg("they spare the board's relays")),
+            (msg("the coils"), msg("with suppressors"), msg("they spare the board's relays")),
         )
     ),
 )

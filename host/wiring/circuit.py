@@ -14,6 +14,7 @@ Symbol = Literal["make", "break", "push", "push-break", "coil", "lamp", "box", "
 
 PLUS, ZERO = "+24 V", "0 V"
 _SAFE = msg("+24 V, safe")
+_ENABLED = msg("+24 V, enabled")
 _DRIVE_PLUS = msg("drive: +24 V")
 
 
@@ -139,13 +140,13 @@ def _output(axis: Axis, name: str, terminal: str) -> tuple[str, Path]:
         return label, Path(_DRIVE_PLUS, (own,), label)
     if name == "enable":
         if not axis.file.drive.line_contactor:
-            label = msg("not connected: there is no line contactor")
-            return label, Path(terminal, (), label)
+            return msg("supply of the coils of K1 and K2"), Path(_SAFE, (own,), _ENABLED)
         label = msg("line contactor K0")
         return label, Path(_SAFE, (own, Part("coil", label)), ZERO)
     label = msg("forward contactor K1") if name == "forward" else msg("reverse contactor K2")
     other = Part("break", "K2" if name == "forward" else "K1")
-    return label, Path(_SAFE, (own, other, Part("coil", label)), ZERO)
+    supply = _SAFE if axis.file.drive.line_contactor else _ENABLED
+    return label, Path(supply, (own, other, Part("coil", label)), ZERO)
 
 
 def board_title(board: BoardFile) -> str:
@@ -227,12 +228,12 @@ def _power(axis: Axis) -> Sheet:
         line = (Part("make", "K0"),) * axis.file.drive.line_contactor
         pair = Part("make", msg("K1, or K2 reversed"))
         paths = [
-            Path(mains, (fuse, *line, pair, Part("box", "F2"), motor), "PE"),
+            Path(mains, (fuse, *line, pair, Part("box", "F2"), motor), msg("frame to PE")),
             Path(mains, (Part("fuse", "F3"),), msg("K11: L1 L2 L3")),
         ]
         notes.append(msg("K2 swaps L1 and L3. Interlock K1 and K2 mechanically too."))
     else:
-        paths = [Path(mains, (fuse, Part("box", msg("drive")), motor), "PE")]
+        paths = [Path(mains, (fuse, Part("box", msg("drive")), motor), msg("frame to PE"))]
     if axis.motor.has_brake:
         brake = (Part("box", msg("rectifier")), Part("make", "K3"), Part("coil", msg("brake")))
         paths.append(Path("L1", (Part("fuse", "F4"), Part("make", "K3"), *brake), "N"))

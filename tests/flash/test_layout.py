@@ -21,6 +21,7 @@ from jackguard.host.flash.layout import lay_out
 from jackguard.host.flash.update import require_image
 from jackguard.host.plan import compile_axis
 from jackguard.host.wiring import circuit
+from jackguard.host.wiring.circuit import wires
 from support.axis_files import axis_text, axis_with
 
 PLC_LIFT = Path(__file__).parents[1] / "network/plc-lift.toml"
@@ -159,6 +160,13 @@ def test_contactors_get_a_phase_sequence_relay_and_the_label_speaks_german(tmp_p
     assert papers(tmp_path, retrofit, "--board", WAVESHARE).count("phase-sequence") >= 2
     page = papers(tmp_path, retrofit, "--board", WAVESHARE, "--lang", "de")
     assert "Phasenfolge" in page and "Schlüssel" in page and "Worn nut" not in page
+
+
+def test_with_no_line_contactor_the_enable_output_feeds_both_coils():
+    axis = load_axis(PLC_LIFT.parents[1] / "commission/other-maker.toml")
+    paths = {wire.key: wire.path for wire in wires(axis, board_for(axis, load_board(WAVESHARE)))}
+    supply = paths["outputs.enable"].end
+    assert paths["outputs.forward"].start == paths["outputs.reverse"].start == supply
 
 
 def test_a_user_s_text_stays_text(tmp_path):
