@@ -16,6 +16,7 @@ from jackguard.host.axis.edit import with_keys
 from jackguard.host.cli import cli
 from jackguard.host.errors import Refused
 from jackguard.host.flash import advice
+from jackguard.host.flash.advice import board_for
 from jackguard.host.flash.boardfile import built_in_boards, load_board, parse_board, pin_uses
 from jackguard.host.flash.layout import lay_out
 from jackguard.host.flash.update import require_image
