@@ -12,7 +12,7 @@ import mpy_cross
 
 from jackguard.host.bundle import names, sources
 from jackguard.host.bundle.link import Linker
-from jackguard.host.bundle.merge import Merged, merge
+from jackguard.host.bundle.merge import Merged, merge, without
 from jackguard.host.bundle.sources import BundleError
 
 
@@ -24,11 +24,23 @@ class Target(NamedTuple):
 
 _MAIN = "jackguard.firmware.ports.main"
 _ETHERNET = "jackguard.firmware.ports.ethernet"
+_CLASSIC_ESP32 = "jackguard.firmware.ports.esp32"
+# It never loads these, and what they share with other modules could not be joined with those.
+_NOT_ON_CLASSIC_ESP32 = [
+    f"jackguard.firmware.{name}"
+    for name in (
+        "drives.modules",
+        "guards.modules",
+        "interface.operator",
+        "interface.tcp_server",
+        "storage.days",
+    )
+]
 TARGETS = {
     "rp2": Target((_MAIN, "jackguard.firmware.ports.rp2040", _ETHERNET), "armv6m", True),
     "rp2350": Target((_MAIN, "jackguard.firmware.ports.rp2350", _ETHERNET), "armv6m"),
     "esp32s3": Target((_MAIN, "jackguard.firmware.ports.esp32s3"), "xtensawin"),
-    "esp32": Target((_MAIN, "jackguard.firmware.ports.esp32"), "xtensawin", True),
+    "esp32": Target((_MAIN, _CLASSIC_ESP32), "xtensawin", True),
     "unix": Target(
         ("jackguard.firmware.controller",), "x64" if platform.machine() == "x86_64" else None
     ),
@@ -86,6 +98,8 @@ def _built(
 ) -> dict[str, bytes]:
     linker = _linked(entries, architecture is not None)
     trees = linker.slim_trees()
+    if _CLASSIC_ESP32 in entries:
+        trees = without(trees, linker.entries, _NOT_ON_CLASSIC_ESP32)
     units = {module: Merged(tree, {}) for module, tree in trees.items()}
     if packed:
         fixed = names.fixed_names(trees, linker.entries)

@@ -67,6 +67,20 @@ def merge(trees: Mapping[str, ast.Module], entries: Collection[str]) -> dict[str
     return {root: names.merged(*unit) for root, unit in units.items()}
 
 
+def without(
+    trees: Mapping[str, ast.Module], entries: Collection[str], unused: Collection[str]
+) -> dict[str, ast.Module]:
+    """Leaves out late modules that are never loaded, and what only they import."""
+    kept, waiting = set(), list(entries)
+    while waiting:
+        module = waiting.pop()
+        if module in trees and module not in kept and module not in unused:
+            kept.add(module)
+            waiting += [*_early_imports(trees[module], trees), *_late_imports(trees[module], trees)]
+            waiting.append(module.rpartition(".")[0])
+    return {module: tree for module, tree in trees.items() if module in kept}
+
+
 def _lines(tree: ast.Module) -> int:
     return max(getattr(node, "end_lineno", 0) or 0 for node in ast.walk(tree))
 

@@ -236,6 +236,11 @@ def test_board_code_has_the_format_of_micropython_1_25(target, architecture):
     assert headers - {b"M\x06\x00\x1f"} == {b"M\x06" + bytes([architecture << 2 | 3, 31])}
 
 
+def test_a_classic_esp32_gets_no_part_that_it_never_loads():
+    files = " ".join(compile_modules(*TARGETS["esp32"]))
+    assert not any(name in files for name in ("modules", "operator", "tcp_server", "client"))
+
+
 @pytest.mark.parametrize("target", ["rp2350", "esp32s3"])
 def test_a_chip_with_room_gets_each_module_with_each_statement_on_its_line(target):
     assert not TARGETS[target].packed
