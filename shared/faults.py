@@ -108,7 +108,7 @@ NO_MOTION = FAULTS.add(
     "If the motor stays silent, check the enable line, the emergency stop, and the drive and its "
     "control wires, or the contactors, fuses and overload relay. If it hums, check that the brake"
     " opens, look for an obstacle or too much load, and raise a V/f drive's torque boost. If it "
-    "turns, check the encoder or draw wire, and the coupling. Reset and home.",
+    "turns, check the encoder, draw wire or rotation sensor, and the coupling. Reset and home.",
     value=NONE,
 )
 DRIVE_LOST = FAULTS.add(

@@ -116,7 +116,7 @@ class DirectSequence(Sequence):
         calm = pins.outputs & signals.OUT_ENABLE and not pins.active & signals.IN_STOP
         if calm and self._p[params.DELAY_MS]:
             self._proving = True
-            self._proof_ms = 0
+            self._proof_ms = self.phase_ms = 0
             self._proof_um = self.travelled_um
             self._still_um = self.overrun_um
             pins.put(signals.OUT_BRAKE, signals.OUT_BRAKE)

@@ -223,7 +223,7 @@ class Sequence(Progress):
         ):
             self.halt(move.allowed_by)
         left_um = move.distance_um - self.travelled_um - self._coast_um
-        if left_um <= 0 < self.travelled_um:
+        if left_um <= 0 and 2 * self.travelled_um > self._position.noise_um:
             self.halt(move.ending)
             self._brake()
         elif self.phase == STARTING:

@@ -135,4 +135,6 @@ class TimedAxis(Axis):
             self.act()
         elif run.outcome == codes.OUTCOME_FAULT and self.latch.count:
             self.lose_reference()  # the motor may have stood before the trip
+        if not self.pins.active & switches.BOTH:  # how far it has coasted goes with the load
+            self.position.doubt(3 * self.p[params.OVERRUN_UM] >> 2)
         super().rested()

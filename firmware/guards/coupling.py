@@ -24,5 +24,8 @@ class CouplingGuard(Guard):
             self._unseen_um = 0
         elif abs(self._unseen_um) > self.p[params.ROTATION_UM]:
             self.verdict.lose_reference()
-            self.verdict.trip(faults.COUPLING_BROKEN, self._unseen_um)
+            # An estimate goes on although the motor stands.
+            timed = self.p[params.POSITION_KIND] == params.POSITION_NONE
+            fault = faults.NO_MOTION if timed else faults.COUPLING_BROKEN
+            self.verdict.trip(fault, self._unseen_um)
             self._unseen_um = 0

@@ -94,7 +94,7 @@ class SimulatedEngineer:
             held = from_s <= self.bench.now_s < from_s + HOLD_S
             machine.panel.pressed = bit if held else 0
         axis = self.bench.controller.axis if self.bench.running else None
-        if axis and axis.sequence.steady() and machine.speed_rad_s > 0:
+        if axis and axis.sequence.steady() and machine.speed_rad_s > 0 < machine.current_a:
             self._currents_a.append(machine.current_a)
 
     def heading(self, text: str) -> None:

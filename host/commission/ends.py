@@ -153,7 +153,7 @@ def survey(job: Job) -> None:
         upper_mm = _measure_upper(job)
     short_mm = plan.upper_switch_mm - upper_mm
     # An error of the measurement must not fail a switch that is where it should be.
-    blur_mm = 3 * plan.count_mm + _LATENCY_S * plan.homing_speed_mm_s
+    blur_mm = plan.switch_tolerance_mm / 2 + _LATENCY_S * plan.homing_speed_mm_s
     if (
         0 < -short_mm <= blur_mm
         and not check_axis(job.variant({"limits.upper_switch_mm": upper_mm})).ok

@@ -4,6 +4,7 @@ import math
 from array import array
 from dataclasses import dataclass
 
+from jackguard.host.axis.edit import Keys
 from jackguard.host.commission import measured
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
@@ -97,6 +98,20 @@ def measure_unloaded(job: Job) -> None:
     if job.axis.file.limits.overrun_down_mm is not None or down.mm > _estimate_mm(job, down, -1):
         keys["limits.overrun_down_mm"] = max(down.at(speed_mm_s), _stated_down_mm(job, speed_mm_s))
     job.result.overrun_down_mm = down.at(speed_mm_s)
+    _store(job, keys)
+
+
+def _store(job: Job, keys: Keys) -> None:
+    """A stop that confirms the estimate must not fail, by its margin, an axis that had passed."""
+    confirms = not job.as_written and all(f.name != "long_overrun" for f in job.progress.found)
+    if confirms and not check_axis(job.variant(keys)).ok:
+        job.reserve(
+            msg(
+                "the overrun is within its estimate, but the switches leave less than the usual "
+                "reserve. The margins rest on the estimate."
+            )
+        )
+        return
     job.amend(keys)
     job.put_in_force()
 
@@ -123,8 +138,7 @@ def measure_loaded(job: Job, mover: Mover, load_kn: float) -> None:
         )
         if down_mm <= assumed_mm:
             return
-    job.amend({"limits.overrun_down_mm": down_mm})
-    job.put_in_force()
+    _store(job, {"limits.overrun_down_mm": down_mm, "limits.overrun_speed_mm_s": speed_mm_s})
     if job.as_written:
         return
     plan = job.plan
@@ -164,6 +178,7 @@ def _fitting(job: Job) -> tuple[int, float] | None:
         creep_um = 2 * travel.covered_um(creep_um_s, travel.CREEP_MS)
         run_up_um = _RUN_UP * ramp_um + creep_um
         beyond_um = max(ramp_um + creep_um, 2 * p[params.OVERRUN_UM]) + p[params.DRIFT_UM]
+        beyond_um += p[params.TOLERANCE_UM]  # it may begin so far from the end
         if run_up_um + beyond_um < p[params.SOFT_HIGH_UM] - p[params.SOFT_LOW_UM]:
             return percent, run_up_um / 1000
     return None
@@ -191,7 +206,7 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
     if not _counted(job):
         job.engineer.instruct("mark", msg("Mark where the load stands, to measure its travel."))
         mover = Mover(job, msg("The axis runs {0}, and stops hard.", WAYS[way]))
-        from_mm = mover.position_mm()
+    from_mm = mover.position_mm()
     try:
         mover.run(codes.COMMAND_COAST_TEST, round(1000 * (from_mm + way * run_up_mm)), percent)
     except Tripped as trip:

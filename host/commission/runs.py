@@ -152,7 +152,7 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
     )
     resolved = _RESOLVED_PERCENT
     if not job.drive.reports_torque:
-        resolved = max(resolved, reading_error_percent(axis, usual))
+        resolved = max(resolved, reading_error_percent(axis, max(usual, expected)))
     share = _UNEVEN_BALL_SHARE if axis.screw.ball else _UNEVEN_SHARE
     if highest - lowest > max(share * usual, resolved):
         cause = msg(

@@ -42,6 +42,11 @@ def travel(axis: Axis, plan: TravelPlan) -> dict[int, int]:
     scale_um, scale_counts = _encoder_scale(plan.count_mm or 0.001)
     pulses = file.encoder.rotation_pulses_per_rev
     pulse_mm = axis.train.travel_per_input_rev_mm / pulses if pulses else 0
+    unseen_mm = _ROTATION_PULSES * pulse_mm
+    if pulses and file.encoder.kind == "analogue":  # a standstill is to show on the wire first
+        unseen_mm += 6 * plan.count_mm + sensing.start_mm(axis, plan.top_hz)
+    elif pulses and file.encoder.kind == "none":
+        unseen_mm += sensing.start_mm(axis, plan.top_hz)
     coarse = axis.on_mains or file.encoder.kind != "incremental"
     # With no sensor, the board can hold only its own estimate against the target.
     tolerance_mm = plan.tolerance_mm if plan.count_mm else LEAST_TOLERANCE_MM
@@ -62,7 +67,7 @@ def travel(axis: Axis, plan: TravelPlan) -> dict[int, int]:
         params.SCALE_COUNTS: scale_counts,
         params.ENCODER_SIGN: -1 if file.encoder.invert else 1,
         params.DRIVE_SIGN: -1 if file.drive.invert else 1,
-        params.ROTATION_UM: um(_ROTATION_PULSES * pulse_mm),
+        params.ROTATION_UM: um(unseen_mm),
     }
 
 

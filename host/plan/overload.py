@@ -23,7 +23,10 @@ _CELL_TRIPS = 1.1
 _CELL_END = 0.99  # of its range: an amplifier that saturates would never show more
 _MORE_FRICTION = 1.3  # than the catalogue's, in every stage of a sound machine
 _NEW_AND_COLD = 0.88 * 0.92  # what is left of a worm's efficiency (SEW; Tsubaki)
-_SLOW_WORM = 2.0  # times its friction at speed, at creep speed (Shigley, equation 15-38)
+# A worm's friction grows by about its own size for each tenfold fall in speed (Shigley, 15-38).
+_CATALOGUE_RPM = 1400
+_MOST_DECADES = 3
+_CREEP_SHARE = 0.1  # of the motor's rated speed
 _MEASURED_MARGIN = 1.15  # on a measured torque, for cold grease
 _BREAKAWAY = 1.6  # times the torque at creep speed
 _STALLED = 0.9  # of its rated torque; a motor that gives more is not short of flux
@@ -95,9 +98,12 @@ def _measured_nm(axis: Axis, percent: float) -> float:
 
 def _sound_factor(axis: Axis, creeping: bool) -> float:
     """The most torque that a sound machine takes for its load, over the catalogue's."""
-    factor = _friction_factor(axis)
-    slow = 1 + (_SLOW_WORM - 1) * (1 - axis.jack.efficiency) * creeping
-    return max(max(_CLEARANCE, slow) * factor, math.sqrt(factor) / _NEW_AND_COLD)
+    factor, train, lost = _friction_factor(axis), axis.train, 1 - axis.jack.efficiency
+    wanted = (axis.file.motion.speed_mm_s or train.rated_speed_mm_s) / train.rated_speed_mm_s
+    input_rpm = axis.motor.rated_rpm / train.ratio * (_CREEP_SHARE if creeping else wanted)
+    decades = min(max(math.log10(_CATALOGUE_RPM / input_rpm), 0), _MOST_DECADES)
+    worn_in = max(_CLEARANCE, 1 + lost * decades) * factor
+    return max(worn_in, math.sqrt(factor) / _NEW_AND_COLD * (1 + lost * max(decades - 1, 0) * 2))
 
 
 def _least_trip_n(axis: Axis, reverse: bool = False, creeping: bool = False) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from jackguard.firmware.guards.move import out_of_budget
 from jackguard.hil.benches.flash import MemoryFiles
 from jackguard.hil.benches.provision import provision
 from jackguard.hil.campaigns.scatter import scattered
@@ -140,7 +141,7 @@ class Run:
         if not self._named():
             arrived = self._work()
         if not self._named():
-            operator.order(codes.COMMAND_HOME, 0, codes.HOME_CHECK)
+            self._check()
             operator.hands_off(_HANDS_OFF_S)
             at_check = self._named() is not None
         if self._case.fault == "nut-worn" and machine.spec.gap_sensors and not self._named():
@@ -211,6 +212,15 @@ class Run:
             arrived &= abs(machine.position_mm - end_mm) < near_mm
         operator.hands_off(_HANDS_OFF_S)
         return arrived
+
+    def _check(self) -> None:
+        """A slow axis needs more than one window of its ED for this."""
+        for _ in range(_RETRIES):
+            self._operator.order(codes.COMMAND_HOME, 0, codes.HOME_CHECK)
+            axis = self.bench.controller.axis
+            if not (axis and out_of_budget(axis.sequence.outcome)):
+                return
+            self.bench.run(2 * self._axis.duty_window_s)
 
     def _insist(self, retries: int) -> None:
         """Reset and try again, as people do, with the fault still there."""
