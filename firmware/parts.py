@@ -35,6 +35,14 @@ def make_axis(board: Board, pins: Pins, store: Store, config: Config) -> tuple[A
     """And what is to be polled for its drive."""
     p = config.p
     axis_kind = Axis
+    if p[params.FORCE_PARTS]:
+        from jackguard.firmware.storage.force_tables import with_tables
+
+        p = with_tables(config)
+    if p[params.FORCE_PARTS] & params.FORCE_SEAT:
+        from jackguard.firmware.control.seating import SeatedAxis
+
+        axis_kind = SeatedAxis
     sequence_kind = Sequence
     if p[params.POSITION_KIND] == params.POSITION_NONE:
         from jackguard.firmware.control.timed import TimedAxis
@@ -51,12 +59,14 @@ def make_axis(board: Board, pins: Pins, store: Store, config: Config) -> tuple[A
 
         line = pins.io = modules = Modules(board, block, p[params.INPUTS_INVERTED])
         if block[driveblock.KIND] != driveblock.KIND_MODBUS:
-            modules.drive = open_drive(board, block)
+            modules.drive = _drive(board, block, p, pins)
         drive = modules.drive
     else:
-        line = drive = open_drive(board, block)
+        line = drive = _drive(board, block, p, pins)
     pins.wire(p[params.INPUTS_USED], p[params.INPUTS_INVERTED])
     options = _options(p, drive)
+    if board.kind != codes.BOARD_ESP32:  # it has no room
+        _add_force(p, options)
     if line is not drive:
         from jackguard.firmware.guards.modules import ModuleGuard
 
@@ -112,6 +122,31 @@ def open_drive(board: Board, block: array[int]) -> Drive:
 
     assert board.drive is not None
     return ModbusDrive(board.drive, block)
+
+
+def _drive(board: Board, block: array[int], p: array[int], pins: Pins) -> Drive:
+    if not (p[params.FORCE_PARTS] & params.FORCE_POWER and p[params.CONTACTORS]):
+        return open_drive(board, block)
+    from jackguard.firmware.drives.metered import MeteredDrive
+
+    return MeteredDrive(board, block, p, pins)
+
+
+def _add_force(p: array[int], options: Options) -> None:
+    if p[params.FORCE_PARTS]:
+        from jackguard.firmware.guards.force import ForceGuard
+        from jackguard.firmware.sensors.curve import CurvedLoad
+
+        options.load = CurvedLoad
+        options.load_guard = ForceGuard
+    elif p[params.RATED_SLIP_UM_S] or p[params.LOAD_SOURCE] == params.LOAD_CELL:
+        from jackguard.firmware.guards.obstacle import ObstacleGuard
+
+        options.load_guard = ObstacleGuard
+    if p[params.FORCE_PARTS] & params.FORCE_SEAT:
+        from jackguard.firmware.guards.seat import SeatGuard
+
+        options.load_guard = SeatGuard
 
 
 def _position(board: Board, pins: Pins, store: Store, p: array[int]) -> PositionSource:

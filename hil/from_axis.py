@@ -12,6 +12,7 @@ from jackguard.hil.drives.modules import MAPS, IoModule, Map
 from jackguard.hil.drives.stage import Setup
 from jackguard.hil.machine import Machine, MachineSpec
 from jackguard.hil.machine.heat import RATED_RISE_K
+from jackguard.hil.machine.load import Workpiece
 from jackguard.hil.machine.spec import Body
 from jackguard.hil.memo import once_per_object
 from jackguard.hil.rig import Rig
@@ -33,6 +34,7 @@ SCREW_SHARE = 0.5  # of the screw along the stroke, which passes through the nut
 MOTOR_LOSS_SHARE = 0.25  # of its rated power
 MOTOR_TAU_S = 1200
 ARMING_S = 0.15  # of a measured start delay: the requests ahead of the run command
+SEAT_MM = 10  # in which a seat takes the rated load, unless the axis file says
 WORM_PLAY_DEGREES = 1.0  # of the worm wheel
 
 
@@ -122,14 +124,23 @@ def machine_spec(axis: Axis) -> MachineSpec:
     motor_cooling = MOTOR_LOSS_SHARE * 1000 * motor.power_kw / RATED_RISE_K
     cell_kn = axis.cell_range_kn if file.load.source == "cell" else 0
     both_ways = file.load.opposes == "both"
+    weight_sign = -1 if file.load.opposes == "down" else 1
+    shape = tuple((mm, kn / file.load.force_kn) for mm, kn in file.load.curve or ())
+    seat = file.seat and Workpiece(
+        file.seat.position_mm,
+        1000 * (file.seat.stiffness_kn_per_mm or jack.rated_kn / SEAT_MM),
+        file.seat.way,
+    )
     return MachineSpec(
         stroke_mm=axis.stroke_mm,
         safety_mm=plan.safety_distance_mm,
         lower_switch_mm=plan.lower_switch_mm,
         upper_switch_mm=plan.upper_switch_mm,
         jacks=axis.count,
-        load_n=0 if both_ways else axis.load_sign * axis.load_n,
+        load_n=0 if both_ways else weight_sign * axis.load_n,
         drag_n=axis.load_n if both_ways else 0,
+        load_curve=shape,
+        seat=seat,
         rated_load_n=1000 * jack.rated_kn,
         travel_per_motor_rev_mm=train.travel_per_motor_rev_mm,
         motor_revs_per_input_rev=train.ratio,
@@ -175,7 +186,8 @@ def machine_spec(axis: Axis) -> MachineSpec:
         wired_inputs=wired,
         normally_closed=normally_closed,
         temperature_sensor=file.temperature.sensor,
-        cell_range_n=1000 * cell_kn * axis.load_sign,
+        cell_range_n=1000 * cell_kn * axis.cell_sign,
+        power_range_w=1000 * axis.power_range_kw * (file.load.source == "power"),
         modules=sum(bool(module.carried) for module in modules_of(axis)),
         ethernet=file.plc.link == "tcp",
         gap_sensors=wear_sensors if file.wear.sensor == "gap" else 0,

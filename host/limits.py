@@ -29,7 +29,7 @@ class Limits:
 def limits(axis: Axis) -> Limits:
     wear_mm = axis.screw.pitch_mm * axis.wear_limit_percent / 100
     return Limits(
-        duty_percent=duty_percent(axis, axis.load_n),
+        duty_percent=duty_percent(axis, axis.mean_load_n()),
         duty_window_s=axis.duty_window_s,
         safety_distance_mm=extension.safety_distance_mm(axis.train),
         wear_limit_mm=None if axis.screw.ball else wear_mm,
@@ -42,9 +42,11 @@ def least_safety_distance_mm(axis: Axis) -> float:
     return extension.least_safety_distance_mm(axis.train)
 
 
-def lifting_force_n(axis: Axis) -> float:
+def lifting_force_n(axis: Axis, load_n: float | None = None) -> float:
+    """With the highest working load, unless another is given."""
     load = axis.file.load
-    return axis.load_n + (0 if load.side_force_at_rest else _SIDE_FORCE_FACTOR * load.side_force_n)
+    side_n = 0 if load.side_force_at_rest else _SIDE_FORCE_FACTOR * load.side_force_n
+    return (axis.load_n if load_n is None else load_n) + side_n
 
 
 def hour_duty_percent(axis: Axis) -> float:
@@ -110,17 +112,56 @@ def extended_mm(axis: Axis) -> float:
 
 def buckling_load_n(axis: Axis, position_mm: float) -> float:
     """Permitted in compression at `position_mm`. A screw extends in the direction it pushes."""
-    load, full_mm = axis.file.load, axis.free_length_mm
-    if axis.load_sign < 0:
-        position_mm = axis.stroke_mm - position_mm
-    retracted_mm = axis.stroke_mm - position_mm
+    return pushing_limit_n(axis, position_mm, axis.load_sign)
+
+
+def free_length_mm(axis: Axis, position_mm: float) -> float:
+    extension_mm = position_mm if axis.pushing_sign > 0 else axis.stroke_mm - position_mm
+    full_mm = axis.free_length_mm
     # The second term serves a free length shorter than the stroke: a screw with a support.
-    length_mm = max(full_mm - retracted_mm, full_mm * position_mm / axis.stroke_mm)
-    if not axis.compressed or length_mm <= 0:
+    return max(full_mm - axis.stroke_mm + extension_mm, full_mm * extension_mm / axis.stroke_mm)
+
+
+def pushing_limit_n(axis: Axis, position_mm: float, way: int) -> float:
+    """Permitted by buckling against a move `way`. A hanging screw pushes on its way down."""
+    load, length_mm = axis.file.load, free_length_mm(axis, position_mm)
+    if way != axis.pushing_sign or length_mm <= 0:
         return math.inf
     return formulas.buckling_load_n(
         axis.screw.core_mm, length_mm, load.euler_case, load.buckling_safety
     )
+
+
+def _rating_n(axis: Axis) -> float:
+    bounds_kn = load_limits_kn(axis)
+    return 1000 * min(bounds_kn["rating"], bounds_kn.get("ball_screw", math.inf))
+
+
+def bearable_n(axis: Axis, position_mm: float, way: int, moving: bool = True) -> float:
+    """What jack and screw may take there as a matter of course, whatever the machine bears."""
+    torque_n = load_at_torque_n(axis, axis.jack.max_torque_nm) if moving else math.inf
+    return min(_rating_n(axis), torque_n, pushing_limit_n(axis, position_mm, way))
+
+
+def breaking_n(axis: Axis, position_mm: float, way: int) -> float:
+    """The rating, or the load at which the screw does buckle. An accident may use the safety."""
+    buckling_n = pushing_limit_n(axis, position_mm, way) * axis.file.load.buckling_safety
+    return min(1000 * min(axis.jack.rated_kn, axis.screw.static_kn or math.inf), buckling_n)
+
+
+def worst_buckling(axis: Axis) -> tuple[float, float]:
+    """The position at which the working load comes nearest to buckling, and its push there."""
+    curve, load = axis.file.load.curve, axis.file.load
+    if not (curve and axis.compressed):
+        return extended_mm(axis), axis.load_n * axis.compressed
+    side = -1 if load.direction == "tension" else 1
+    places = [*(axis.stroke_mm * n / 100 for n in range(101)), *(mm for mm, _ in curve)]
+
+    def push_n(mm: float) -> float:
+        return abs(axis.load_at_n(mm)) if load.opposes == "both" else side * axis.load_at_n(mm)
+
+    worst_mm = max(places, key=lambda mm: push_n(mm) * free_length_mm(axis, mm) ** 2)
+    return worst_mm, max(push_n(worst_mm), 0)
 
 
 def load_at_torque_n(axis: Axis, torque_nm: float) -> float:

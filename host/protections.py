@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jackguard.host.language import msg, translate
+from jackguard.host.link.wording import seat_force
 from jackguard.shared import codes, params, reckoning, registers, signals
 
 _WEIGHS_SLOW_MOVES = 200  # the first firmware that guards slow, short and reverse moves
@@ -37,6 +38,9 @@ class _Board:
 
     def wired(self, inputs: int) -> bool:
         return bool(self.p[params.INPUTS_USED] & inputs)
+
+    def has(self, part: int) -> bool:
+        return bool(self.p[params.FORCE_PARTS] & part)
 
     def kn(self, share: int) -> str:
         return msg("{0:.1f} kN", share * self.p[params.RATED_N] / 32768e3)
@@ -160,8 +164,10 @@ def _unweighed(board: _Board, by_cell: bool) -> Protection | None:
     """Why nothing weighs the load."""
     if by_cell:
         return None
+    if board.has(params.FORCE_POWER):
+        return None
     if board.p[params.CONTACTORS]:
-        remedy = msg("{0}, or a torque limiter", _FIT_A_CELL)
+        remedy = msg('Fit a power transducer (load.source = "power"), or a torque limiter')
         return Protection("off", msg("a contactor reports neither torque nor current"), remedy)
     if not board.drive_reports:
         remedy = msg("Set a torque limit on the drive, or control it over Modbus")
@@ -189,6 +195,8 @@ def _weighed(board: _Board, by_cell: bool, trip: int, permitted: int, where: str
     sensor = (
         msg("load cell")
         if by_cell
+        else msg("motor's power")
+        if board.has(params.FORCE_POWER)
         else msg("motor's current")
         if by_current
         else msg("drive's torque")
@@ -203,13 +211,20 @@ def _weighed(board: _Board, by_cell: bool, trip: int, permitted: int, where: str
     if board.firmware < _WEIGHS_SLOW_MOVES and not by_cell:
         reason += msg(", but this firmware weighs only steady lifts above 15 Hz")
         return Protection("estimated", reason, _UPDATE)
+    if board.has(params.FORCE_CURVE):
+        reason += msg(", and earlier where the load curve is lower")
+    if board.has(params.FORCE_POWER):
+        return Protection("measured", msg("{0}; the starting current hides it briefly", reason))
     if by_current and not by_cell:
         return Protection("estimated", msg("{0}; a short move can carry more", reason))
     return Protection("measured", reason)
 
 
-def _has_cell(board: _Board) -> bool:
-    return board.p[params.LOAD_SOURCE] == params.LOAD_CELL
+def _has_cell(board: _Board, way: int = 1) -> bool:
+    """For a move against the load, or with `way` -1 the other. At a seat, it reads that force."""
+    sign = board.p[params.LOAD_SIGN]
+    reads = (board.p[params.SEAT_WAY] or sign) == way * sign
+    return reads and board.p[params.LOAD_SOURCE] == params.LOAD_CELL
 
 
 def _overload(board: _Board) -> Protection:
@@ -222,7 +237,7 @@ def _reverse_overload(board: _Board) -> Protection:
         return Protection("off", msg("this firmware weighs only lifts"), _UPDATE)
     where = msg(", moving down") if board.p[params.LOAD_SIGN] > 0 else msg(", moving up")
     trip = board.p[params.REVERSE_SHARE] or board.trips[0]
-    return _weighed(board, False, trip, board.p[params.LIMIT_SHARE], where)
+    return _weighed(board, _has_cell(board, -1), trip, board.p[params.LIMIT_SHARE], where)
 
 
 def _buckling(board: _Board) -> Protection | None:
@@ -234,8 +249,25 @@ def _buckling(board: _Board) -> Protection | None:
     )
 
 
+def _band(board: _Board) -> Protection | None:
+    percent = board.p[params.BAND_PERCENT]
+    if not percent:
+        return None
+    if not board.has(params.FORCE_BAND):
+        return Protection("off", msg("no force has been taught"), msg("Run `jackguard teach`"))
+    return Protection("measured", msg("{0} % around the taught force", percent))
+
+
+def _seat(board: _Board) -> Protection | None:
+    if not board.p[params.SEAT_WAY]:
+        return None
+    by_cell = board.p[params.LOAD_SOURCE] == params.LOAD_CELL
+    return Protection("measured" if by_cell else "estimated", seat_force(board.p))
+
+
 def _jam(board: _Board) -> Protection:
     signs = [msg("the drive's figure")] * board.drive_reports
+    signs += [msg("the motor's power")] * board.has(params.FORCE_POWER)
     if board.sensor or board.p[params.ROTATION_UM]:
         signs.append(msg("a standstill of the {0}", board.sensor or msg("rotation sensor")))
     if signs:
@@ -312,7 +344,10 @@ def _friction(board: _Board) -> Protection:
         return Protection("off", reason, msg("Let `jackguard log` run, or fit another board"))
     if board.firmware < _WATCHES_FRICTION:
         return Protection("off", msg("this firmware does not watch it"), _UPDATE)
-    if not board.drive_reports:
+    if board.has(params.FORCE_CURVE):
+        reason = msg("the load changes along the stroke, so no two lifts are alike")
+        return Protection("off", reason, msg("Lubricate by the calendar"))
+    if not (board.drive_reports or board.has(params.FORCE_POWER)):
         reason = msg("the board gets neither torque nor current from the drive")
         return Protection("off", reason, msg("Lubricate by the calendar"))
     if _has_cell(board):
@@ -334,6 +369,8 @@ _TABLE: dict[str, tuple[str, Callable[[_Board], Protection | None]]] = {
     "overload": (msg("Overload"), _overload),
     "reverse_overload": (msg("Reverse overload"), _reverse_overload),
     "buckling": (msg("Buckling"), _buckling),
+    "band": (msg("Force band"), _band),
+    "seat": (msg("Seat's force"), _seat),
     "jam": (msg("Jam"), _jam),
     "motion": (msg("Motion"), _motion),
     "friction": (msg("Friction warning"), _friction),

@@ -15,7 +15,10 @@ STATE_TRIPPED = STATES.add(8, "tripped", "a fault is latched")
 
 COMMANDS = Table()
 COMMAND_MOVE = COMMANDS.add(
-    1, "move", "Go to `argument` µm at `option` % of the top speed (0 is 100)."
+    1,
+    "move",
+    "Go to `argument` µm at `option` % of the top speed (0 is 100). A target at or behind a seat "
+    "closes on it.",
 )
 COMMAND_JOG = COMMANDS.add(
     2,
@@ -249,6 +252,12 @@ RESULT_MODULE_NOT_READY = RESULTS.add(
     "an I/O module has not answered yet",
     "Try again. If it stays, check the module's supply and its line.",
 )
+RESULT_SEAT_IN_THE_WAY = RESULTS.add(
+    32,
+    "seat_in_the_way",
+    "that limit switch lies behind the seat",
+    "Home on the other switch. Test this one by hand.",
+)
 
 # How the last move ended.
 OUTCOMES = Table()
@@ -431,6 +440,13 @@ EVENT_CRASH = EVENTS.add(
     "The firmware met an error. Subject: a checksum of the exception's type.",
     value="a checksum of the source file × 4096 + the line; 0 if it is not known",
     unit="number",
+)
+EVENT_SEATED = EVENTS.add(
+    27,
+    "seated",
+    "The axis closed on its seat, at another place than the last time. Subject: the source.",
+    value="the position",
+    unit="µm",
 )
 
 RESETS = Table()

@@ -7,6 +7,7 @@ All high byte first:
     s32 for each parameter (params.py)
     u16 for each word of the drive block (driveblock.py)
     the axis file's text, UTF-8, zlib-compressed, padded to an even length; only the host reads it
+    s32 for each word of the force block (forceblock.py), if the axis has one
     u32 CRC-32 of all that comes before
 """
 

@@ -215,7 +215,7 @@ TEMPERATURE_SENSOR = FAULTS.add(
 LOAD_SENSOR = FAULTS.add(
     23,
     "load_sensor",
-    "the load cell's signal is outside 4 to 20 mA",
+    "the signal of the load cell or power transducer is outside 4 to 20 mA",
     "Check the amplifier and its wire, then reset.",
     value=NONE,
 )
@@ -361,6 +361,34 @@ MODULE_LOST = FAULTS.add(
     "Check its supply, its RS-485 wires, its Modbus address and its line settings. Then reset.",
     value="its Modbus address",
     unit="number",
+)
+OBSTACLE = FAULTS.add(
+    41,
+    "obstacle",
+    "the move takes more force than it should at this place",
+    "Reset, and move back. Look for an obstacle, too much load, a dry or seized screw, and a brake "
+    "that does not open fully. If the load has changed for good, correct the axis file, and run "
+    "`jackguard teach` if it has a band.",
+    value="load per jack",
+    unit="N",
+)
+FORCE_LOW = FAULTS.add(
+    42,
+    "force_low",
+    "the load was lighter on its way down than it was taught",
+    "Reset, and move back. Look for an obstacle under the load, or a broken coupling. If the load "
+    "has changed for good, run `jackguard teach`.",
+    value="load per jack",
+    unit="N",
+)
+SEAT_MISSED = FAULTS.add(
+    43,
+    "seat_missed",
+    "the force had not come by the end of the seat's window",
+    "Check the seat or the workpiece, the coupling, and the load cell if there is one. If the seat "
+    "has worn, correct `seat.position_mm`. Then reset.",
+    value="load per jack",
+    unit="N",
 )
 COUNT = len(FAULTS)
 

@@ -23,6 +23,11 @@ LOAD_NAMEPLATE = 0
 LOAD_DRIVE = 1
 LOAD_CELL = 2
 
+FORCE_CURVE = 0x1
+FORCE_BAND = 0x2
+FORCE_SEAT = 0x4
+FORCE_POWER = 0x8
+
 POSITION_INCREMENTAL = 0
 POSITION_PULSE = 1
 POSITION_ANALOGUE = 2
@@ -356,6 +361,21 @@ LOOSE_PERMILLE = _add(
     high=1000,
     default=0,
 )
+
+# Force. forceblock.py has the rest
+RATED_SLIP_UM_S = _add(
+    165,
+    "rated_slip_um_s",
+    "speed that the jack's rated load takes away; 0 if the encoder cannot show that",
+    high=_SPEED,
+    default=0,
+)
+FORCE_PARTS = _add(166, "force_parts", "FORCE_* bits", high=15, essential=True)
+SEAT_WAY = _add(167, "seat_way", "the direction of the seat; 0 for none", low=-1, high=1)
+SEAT_UM = _add(168, "seat_um", "where the axis meets it", high=_LENGTH)
+SEAT_SHARE = _add(169, "seat_share", "the force with which it closes", high=MAX_SHARE)
+HOME_UM = _add(170, "home_um", "the upper switch, if positions count from it; else 0", high=_LENGTH)
+BAND_PERCENT = _add(171, "band_percent", "for the host: the band that is asked for", high=100)
 
 COUNT = len(PARAMETERS)
 DEFAULTS = tuple(entry.default for entry in PARAMETERS)[FIRST_COUNT:]

@@ -132,6 +132,7 @@ HAS_ANNEX = 0x1000000  # it has been written, so it must be there
 WRONG_WAY_UP = 0x2000000  # with BARRED_UP: the count shows that such moves go down
 WRONG_WAY_DOWN = 0x4000000
 UPPER_BROKEN = 0x8000000
+SEATED = 0x10000000  # it closed on its seat, and has not moved since
 
 # What a restore brings besides the counters: what is known of the machine, not of the board.
 CARRIED_FLAGS = (

@@ -100,6 +100,7 @@ FLAG_STEADY = FLAGS.add(
 FLAG_POSITION_ESTIMATED = FLAGS.add(
     9, "position_estimated", "no sensor measures position and speed; they go by time"
 )
+FLAG_SEATED = FLAGS.add(10, "seated", "it has closed on its seat with the set force")
 FLAG_READY = FLAGS.add(
     12, "ready", "homed, no fault, not inhibited, and the drive answers; it stays set in a move"
 )

@@ -40,13 +40,14 @@ OUT_WARNING = 0x100  # any warning but a service reminder
 OUT_READY = 0x200  # off while the last refusal holds, or a fault, an inhibit or a stop does
 OUT_LAMP = 0x400  # flashes a codes.LAMP_* code
 OUT_SERVICE_DUE = 0x800
-OUTPUTS = 0xFFF
+OUT_SEATED = 0x1000
+OUTPUTS = 0x1FFF
 MOTOR_OUTPUTS = OUT_ENABLE | OUT_BRAKE | OUT_FORWARD | OUT_REVERSE  # those that expire
 EXPIRED = 0x10000000  # in place of an input, as the cause of their drop
 
 # Analogue inputs, read as 0..65535 for 0..3.3 V.
 ADC_TEMPERATURE = 0  # NTC or PT1000 to ground, under a pull-up to 3.3 V
-ADC_LOAD = 1  # load cell amplifier, 4..20 mA into 150 ohm
+ADC_LOAD = 1  # load cell amplifier or power transducer, 4..20 mA into 150 ohm
 ADC_GAP_1 = 2  # safety-nut gap, 4..20 mA into 150 ohm; jack n is ADC_GAP_1 + n - 1
 ADC_POSITION = 6  # draw-wire sensor, 4..20 mA into 150 ohm
 ADC_CHANNELS = 7

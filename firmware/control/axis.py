@@ -19,7 +19,6 @@ from jackguard.firmware.guards.move import Move, out_of_budget
 from jackguard.firmware.guards.observer import Observer
 from jackguard.firmware.guards.readings import Readings
 from jackguard.firmware.sensors import switches
-from jackguard.firmware.sensors.load import Load
 from jackguard.firmware.storage import clock
 from jackguard.firmware.storage.service import Service
 from jackguard.shared import codes, faults, fixed, params, record, signals, travel
@@ -73,7 +72,7 @@ class Axis:
         self._rest_counts = not store.clock.moved  # new guards cannot tell old heat from new
 
         self.move = Move()
-        self.load = Load(pins.io, drive, p, self.words)
+        self.load = options.load(pins.io, drive, p, self.words)
         self.service = Service(store, p)
         run = self.sequence = sequence(self)
         self.observer = Observer(p, run, position, drive, self.load, options.slip)
@@ -173,7 +172,7 @@ class Axis:
         elif self.words[record.FLAGS] & record.TEST_OWED and not (move.rescues or move.references):
             move.refuse(codes.RESULT_UNHOMED)
         else:
-            move.needed_ms = travel.move_ms(self.p, move.needed_um, move.speed_um_s)
+            move.needed_ms = travel.move_ms(self.p, move.needed_um, move.speed_um_s) + move.slow_ms
             for guard in self.guards.all:
                 guard.admit(move)
                 self.act()
@@ -190,11 +189,16 @@ class Axis:
         if move.rescues:
             self.journal.note(codes.EVENT_RECOVERY, source)
         self.store.state.put(record.MOVING, True)
+        self.store.state.put(record.SEATED, False)
         self.mark(move.distance_um)
         self.store.clock.starting()
         self.store.want()
         self.sequence.start()
         return codes.RESULT_ACCEPTED
+
+    def seat(self, source: int, state: int, target_um: int, speed_um_s: int) -> int:
+        """A codes.RESULT_* if a seat has a say in this wish, or else below 0."""
+        return -1
 
     def mark(self, distance_um: int) -> None:
         """Note for the next boot how far the move that is about to start can go."""

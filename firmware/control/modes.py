@@ -42,6 +42,9 @@ def _ask_target(axis: Axis, target_um: int, percent: int) -> None:
 
 
 def move(axis: Axis, source: int, target_um: int, percent: int) -> int:
+    result = axis.seat(source, codes.STATE_MOVING, target_um, _speed_um_s(axis, percent))
+    if result >= 0:
+        return result
     result = _bars_target(axis, target_um)
     if result != codes.RESULT_ACCEPTED:
         return result
@@ -67,7 +70,10 @@ def _run(axis: Axis, source: int, state: int, direction: int, speed_um_s: int, m
 
 
 def jog(axis: Axis, source: int, direction: int, percent: int) -> int:
-    return _run(axis, source, codes.STATE_JOGGING, direction, _speed_um_s(axis, percent), 0)
+    state = codes.STATE_JOGGING
+    speed_um_s = _speed_um_s(axis, percent)
+    result = axis.seat(source, state, axis.p[params.STROKE_UM] * (direction > 0), speed_um_s)
+    return result if result >= 0 else _run(axis, source, state, direction, speed_um_s, 0)
 
 
 def safe_direction(axis: Axis) -> int:

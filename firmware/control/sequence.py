@@ -145,6 +145,10 @@ class Sequence(Progress):
         elif self.phase == STARTING:
             self._let_go()
 
+    def arrive(self) -> None:
+        self.halt(self.move.ending)
+        self._brake()
+
     def inch(self, tapped: bool) -> bool:
         """A jog that is tapped, and let go before the shaft has turned, makes one small step.
 
@@ -224,8 +228,7 @@ class Sequence(Progress):
             self.halt(move.allowed_by)
         left_um = move.distance_um - self.travelled_um - self._coast_um
         if left_um <= 0 and 2 * self.travelled_um > self._position.noise_um:
-            self.halt(move.ending)
-            self._brake()
+            self.arrive()
         elif self.phase == STARTING:
             self._take_load(elapsed_ms)
         elif self.outcome and self.speed_um_s == self._creep_um_s and self._at_creep():

@@ -13,6 +13,7 @@ from jackguard.firmware.guards.load import LoadGuard
 from jackguard.firmware.guards.motor import MotorGuard
 from jackguard.firmware.guards.standstill import StandstillGuard
 from jackguard.firmware.guards.wear import WearGuard
+from jackguard.firmware.sensors.load import Load
 
 if TYPE_CHECKING:
     from jackguard.firmware.guards.base import Guard, Setup
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 class Options:
     """The guards and sensors that only some axes have. `parts` fills in those of this one."""
 
+    load = Load
+    load_guard = LoadGuard
     contactors: type[Guard] | None = None
     modules: type[Guard] | None = None
     wire: type[Guard] | None = None
@@ -43,6 +46,7 @@ class Guards:
         self.wear = WearGuard(setup, options.gap)
         self.heat = HeatGuard(setup, options.thermometer)
         self.duty = DutyGuard(setup)
+        self.load = options.load_guard(setup)
         # The order is that of the reasons given for a refusal, and of the names for a fault.
         fitted = (
             InterlockGuard(setup),
@@ -51,7 +55,7 @@ class Guards:
             DriveGuard(setup),
             made(options.modules),
             made(options.wire),
-            LoadGuard(setup),
+            self.load,
             made(options.tracking),
             made(options.coupling),
             StandstillGuard(setup),

@@ -1,8 +1,9 @@
 """Force: overload against buckling and rating in either direction, jam, and a failed load cell.
 
-Time above the limit adds up from move to move, and trips. A trip, or a move too short to clear a
-reading that was too high, leaves a bound in the record, just beyond that place. No move passes it
-until a lighter load has been measured, so that neither trips nor tiny moves push an overload on.
+Time above the limit adds up from move to move, and trips. A force that climbs through the limit
+trips at once. A trip, or a move too short to clear a reading that was too high, leaves a bound in
+the record, just beyond that place. No move passes it until a lighter load has been measured, so
+that neither trips nor tiny moves push an overload on.
 """
 
 from __future__ import annotations
@@ -33,7 +34,8 @@ class LoadGuard(Guard):
         super().__init__(setup)
         self._load = self.readings.load
         self._room_um = travel.covered_um(self.p[params.CREEP_UM_S], _MEASURING_MS)
-        self._direction = self._high_ms = 0
+        self._direction = self._high_ms = self._last_share = self._rises = 0
+        self.fault = faults.OVERLOAD
         self._jam = Persistence(_JAM_MS)
         self._too_high = False  # the last reading of this move
 
@@ -65,7 +67,7 @@ class LoadGuard(Guard):
         bound_um = self.words[_bound_word(move.direction)]
         latched = self.readings.latched
         # With another fault latched, only recovery runs, so no move could back off from it.
-        others = latched.count > latched.has(faults.OVERLOAD) + latched.has(faults.JAM)
+        others = latched.count > latched.has(self.fault) + latched.has(faults.JAM)
         if not bound_um or move.clears or others:
             return fixed.LARGEST
         free_um = move.direction * (bound_um - self.words[record.POSITION_UM])
@@ -88,6 +90,7 @@ class LoadGuard(Guard):
     def begin(self, move: Move) -> None:
         self._jam.lasts(False, 0)
         self._too_high = False
+        self._last_share = 0
         if move.direction != self._direction:
             self._direction = move.direction
             self._high_ms = 0
@@ -113,10 +116,14 @@ class LoadGuard(Guard):
         bound_um = self.words[word]
         limit = self._limit(move, self.words[record.POSITION_UM])
         self._too_high = most > limit and self.readings.observer.may_judge()
+        # What a start or a ramp hides is no rise.
+        rose = self._last_share > 0 and least > self._last_share + (limit >> 5)
+        self._rises = self._rises + 1 if rose else 0
+        self._last_share = least
         if least > limit:
             urgent = least > limit + (limit >> 2)
             self._high_ms += min(elapsed_ms << urgent, _OVERLOAD_MS >> 1)
-            if bound_um or self._high_ms >= _OVERLOAD_MS:
+            if bound_um or self._rises > 1 or self._high_ms >= _OVERLOAD_MS:
                 self._trip(least)
         elif most <= limit:
             self._high_ms = 0
@@ -131,7 +138,7 @@ class LoadGuard(Guard):
             self.verdict.trip(faults.JAM, load.torque_permille)
             return
         load.weighed(self._direction, share)
-        self.verdict.trip(faults.OVERLOAD, fixed.scale(self.p[params.RATED_N], share))
+        self.verdict.trip(self.fault, fixed.scale(self.p[params.RATED_N], share))
 
     def end(self) -> None:
         latched = self.readings.latched
@@ -140,7 +147,7 @@ class LoadGuard(Guard):
         # A jam trip must not be a way around the bound.
         jammed = self._load.by_drive(direction) and latched.has(faults.JAM)
         if run.outcome == codes.OUTCOME_FAULT:
-            self._too_high = latched.has(faults.OVERLOAD) or jammed
+            self._too_high = latched.has(self.fault) or jammed
             self._high_ms = 0
         if not self._too_high or run.travelled_um <= 0:
             return

@@ -3,6 +3,7 @@
 from jackguard.shared import codes, duty, fixed, travel
 
 _JOG_MS = 500  # a jog is accepted if so much of it fits
+SEAT = 0x4  # a move seeks it, as another seeks a limit switch
 
 
 def out_of_budget(outcome: int) -> bool:
@@ -20,6 +21,7 @@ class Move:
         self.speed_um_s = speed_um_s
         self.needed_um = distance_um  # how much of it must fit; a jog may end early
         self.needed_ms = 0
+        self.slow_ms = 0  # on-time that it needs beyond `needed_um`
         self.creep_um = 0  # so much more than usual of its end is at creep speed
         self.first_creep_um = 0  # and so much of its start
         self.ending = codes.OUTCOME_ARRIVED  # its outcome if it runs its whole distance

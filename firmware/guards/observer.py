@@ -219,7 +219,7 @@ class Observer:
             most = slip.most
             load.cap(most)
         level = run.level_ms >= p[params.LAG_MS]
-        self.sure = fresh and run.phase == progress.RUNNING and run.stage != progress.DECELERATE
+        self.sure = fresh and run.phase == progress.RUNNING
         self.least = load.share_of(least if level else least - p[params.RAMP_PERMILLE])
         self.most = load.share_of(most)
         if direction == p[params.LOAD_SIGN]:

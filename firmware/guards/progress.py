@@ -26,6 +26,7 @@ CRUISE = 3
 DECELERATE = 4
 CREEP = 5
 STOP = 6
+SEAT = 7  # at creep speed, in the window of a seat
 
 
 class Progress:

@@ -34,6 +34,7 @@ _NO_RESET = (faults.NUT_WORN, faults.PARAMETERS_DAMAGED, faults.FORMAT_NEWER)
 # If one of these changes, the stored position no longer means the same place.
 _GEOMETRY = (
     params.LOWER_SWITCH_UM,
+    params.HOME_UM,
     params.SCALE_UM,
     params.SCALE_COUNTS,
     params.ENCODER_SIGN,

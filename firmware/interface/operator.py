@@ -102,6 +102,7 @@ class Operator:
                 move.result = codes.RESULT_ACCEPTED
                 move.wait_ms = 0
                 move.needed_ms = travel.move_ms(axis.p, move.needed_um, move.speed_um_s)
+                move.needed_ms += move.slow_ms
                 for guard in axis.guards.all if by_guard else ():
                     guard.admit(move)
                     axis.act()

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware import pack
 from jackguard.firmware.storage import files
-from jackguard.shared import codes, config, driveblock, ioblock, params, record, signals, validate
+from jackguard.shared import (
+    codes,
+    config,
+    driveblock,
+    forceblock,
+    ioblock,
+    params,
+    record,
+    signals,
+    validate,
+)
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Board
@@ -66,6 +76,8 @@ class Config:
                 self.bad_parameter = number
                 return codes.RESULT_BAD_PARAMETER
             self.p[number] = pack.get32(data, config.AT_PARAMETERS + 4 * number)
+        if self.p[params.FORCE_PARTS] and at_drive + 4 * forceblock.WORDS > end:
+            return codes.RESULT_DAMAGED
         self.drive = array("H", (pack.get16(data, at_drive + 2 * n) for n in range(drive_words)))
         self.image = data if size == len(data) else data[:size]
         self.crc = (pack.get16(data, end) & 0xFFF) << 16 | pack.get16(data, end + 2)  # 28 bits
@@ -90,7 +102,7 @@ class Config:
             channels |= 1 << signals.ADC_POSITION
         if p[params.SENSOR_RAW]:
             channels |= 1 << signals.ADC_TEMPERATURE
-        if p[params.LOAD_SOURCE] == params.LOAD_CELL:
+        if p[params.LOAD_SOURCE] == params.LOAD_CELL or p[params.FORCE_PARTS] & params.FORCE_POWER:
             channels |= 1 << signals.ADC_LOAD
         inputs = p[params.INPUTS_USED] & ~_OPTIONAL_INPUTS
         io = self.drive
@@ -107,6 +119,7 @@ class Config:
             or outputs & ~board.fitted_outputs
             or channels & ~board.fitted_analogue
             or features & ~board.features
+            or (p[params.FORCE_PARTS] and board.kind == codes.BOARD_ESP32)
         ):
             return codes.RESULT_NOT_FITTED
         return codes.RESULT_ACCEPTED

@@ -70,7 +70,8 @@ class Friction:
         self._follow_upkeep(active.p)
         latch = self._store.latch
         permille = 0
-        if self._samples >= _FEWEST_SAMPLES and not latch.count:
+        curved = active.p[params.FORCE_PARTS] & params.FORCE_CURVE  # no two lifts are alike
+        if self._samples >= _FEWEST_SAMPLES and not (latch.count or curved):
             permille = self._judge(active.p)
         self._samples = self._torque = self._load = self._speed = 0
         warned = latch.warnings >> faults.WARN_FRICTION_HIGH & 1

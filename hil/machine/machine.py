@@ -25,6 +25,7 @@ MISALIGNED_FRICTION = 0.8  # more screw friction at full extension
 DRY_FRICTION = 1.4
 DRY_WEAR = 10
 LOAD_CELL_LAG_S = 0.03
+TRANSDUCER_LAG_S = 0.05
 VIBRATION_HZ = 23.7
 VIBRATION_SHARE = 0.05  # of the load, on its cell
 
@@ -61,14 +62,15 @@ class Machine:
         self.coupling_broken = False
         self.loose: train.LooseJack | None = None
 
-        self._load = Load(spec.load_n, spec.drag_n)
+        self._load = Load(spec.load_n, spec.drag_n, shape=spec.load_curve, seat=spec.seat)
         self._mm_per_rad = spec.travel_per_motor_rev_mm / math.tau
         self._shaft_mm = self.position_mm  # where the load would be without play
         self._powered = False
         self._still = False  # the last step moved nothing, with no power and the brake closed
         self._on_stop = False
         self._switches = Switches(spec, self.contacts)
-        self._cell_n = spec.load_n
+        self._cell_n = self._load.standing_n(self.position_mm)
+        self._power_w = 0.0
         self._slow_s = self._screw_j = self._worm_j = self._gear_j = 0.0
         self._current_a2s = self._work_n_mm = 0.0
         self.refresh()
@@ -116,6 +118,12 @@ class Machine:
         return self.spec.nut_play_mm + self.wear_mm
 
     @property
+    def pressing_n(self) -> float:
+        """In one screw, toward the seat. What its guides hold back stays wound up in it."""
+        way = self._load.seat.direction if self._load.seat else 0
+        return way * self._standing_n + self._drag_n
+
+    @property
     def beyond_final_limit(self) -> bool:
         return self.spec.final_limits and not 0 <= self.position_mm <= self.spec.stroke_mm
 
@@ -140,7 +148,8 @@ class Machine:
         """Put on a load of the machine's own kind: a weight, a push upward, or a drag."""
         spec = self.spec
         weight_n = math.copysign(per_jack_n, spec.load_n)
-        self.load = Load(0, per_jack_n) if spec.drag_n else Load(weight_n)
+        load = Load(0, per_jack_n) if spec.drag_n else Load(weight_n)
+        self.load = replace(load, shape=spec.load_curve, seat=self._load.seat)
 
     def set_wear(self, wear_mm: float, jack: int | None = None) -> None:
         """Set one nut's wear, counting jacks from 0, or that of all."""
@@ -229,6 +238,8 @@ class Machine:
             if spec.cell_range_n:
                 cell_n = self._cell_n * (1 + VIBRATION_SHARE * self.shake())
                 steps = analogue.loop_steps(cell_n / spec.cell_range_n)
+            elif spec.power_range_w:
+                steps = analogue.loop_steps(self._power_w / spec.power_range_w)
         elif channel == signals.ADC_POSITION:
             if spec.position_sensor == "analogue":
                 steps = self.draw_wire.steps(self.position_mm)
@@ -240,7 +251,7 @@ class Machine:
     def _friction(self) -> None:
         spec = self.spec
         self._standing_n = self.force_n = load_n = self._load.standing_n(self.position_mm)
-        drag_n = self._load.drag_n
+        self._drag_n = drag_n = self._load.dragging_n(self.position_mm)
         jacks = spec.jacks - self.coupling_broken
         factor = DRY_FRICTION if self.dry else 1.0
         if self.misaligned:
@@ -309,6 +320,14 @@ class Machine:
             else:
                 runs.append((start_s, self.t_s))
         self._powered = hz is not None
+        if spec.cell_range_n or spec.power_range_w:
+            self._sense(dt_s, field)
+
+    def _sense(self, dt_s: float, field_rad_s: float = 0.0) -> None:
+        """The load cell and the power transducer each follow with their lag."""
+        self._cell_n += (self.force_n - self._cell_n) * dt_s / (dt_s + LOAD_CELL_LAG_S)
+        power_w = self.torque_nm * field_rad_s + self.motor.stator_loss_w(self.current_a)
+        self._power_w += (power_w - self._power_w) * dt_s / (dt_s + TRANSDUCER_LAG_S)
 
     def _solve(
         self, dt_s: float, stalled_nm: float, stiffness: float, holding_nm: float
@@ -367,7 +386,7 @@ class Machine:
         self._gear_j += losses.gear_nm * turned
         if self._load.varies or self.misaligned:
             self._friction()
-        self.force_n = self._standing_n + math.copysign(self._load.drag_n, angle_rad)
+        self.force_n = self._standing_n + math.copysign(self._drag_n, angle_rad)
         self.judge.peak_force_n = max(self.judge.peak_force_n, abs(self.force_n))
         self._work_n_mm += abs(self.force_n) * turned * self._mm_per_rad
 
@@ -403,7 +422,8 @@ class Machine:
             self.force_n = self._standing_n
         if spec.cold_loss and abs(self.heat.housing_c - self._greased_c) > 1:
             self._friction()
-        self._cell_n += (self.force_n - self._cell_n) * dt_s / (dt_s + LOAD_CELL_LAG_S)
+        if self._still:
+            self._sense(dt_s)
         self._switches.monitor(self.heat.motor_c, self.nut_wear_mm)
         self._slow_s = self._screw_j = self._worm_j = self._gear_j = 0.0
         self._current_a2s = self._work_n_mm = 0.0

@@ -5,6 +5,7 @@ import math
 from jackguard.hil.machine.spec import MachineSpec
 
 RAD_S_PER_RPM = math.pi / 30
+IRON_SHARE = 0.05  # of the rated power; an estimate
 SATURATED_FLUX = 1.2
 STATOR_OVER_ROTOR = 1.2  # of their resistances; the rotor's follows from the rated slip
 
@@ -70,6 +71,13 @@ class Motor:
         if not -1 < share < 1:
             stiffness = max(stiffness, self._spec.starting_torque_nm / abs(slip_rad_s))
         return stiffness * self.flux * self.flux
+
+    def stator_loss_w(self, current_a: float) -> float:
+        """In copper and iron. With the power in the air gap, it is what the mains supply."""
+        spec = self._spec
+        copper_w = STATOR_OVER_ROTOR * spec.rated_torque_nm * self._rated_slip
+        iron_w = IRON_SHARE * spec.rated_torque_nm * spec.rated_rpm * RAD_S_PER_RPM
+        return copper_w * (current_a / spec.rated_current_a) ** 2 + iron_w * self.flux**2
 
     def current_a(self, slip_rad_s: float) -> float:
         share = (slip_rad_s / self._breakdown_slip) ** 2

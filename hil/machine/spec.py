@@ -4,6 +4,7 @@ import random
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from jackguard.hil.machine.load import Workpiece
 from jackguard.shared import signals
 
 # What no catalogue pins down, and so may differ from what the controller was told.
@@ -41,6 +42,8 @@ class MachineSpec:
     jacks: int
     load_n: float  # per jack; negative if it pushes up
     drag_n: float = 0.0  # per jack, against either direction
+    load_curve: tuple[tuple[float, float], ...] = ()  # (mm, share of that load)
+    seat: Workpiece | None = None
     rated_load_n: float
     travel_per_motor_rev_mm: float
     motor_revs_per_input_rev: float  # of the jack's input shaft
@@ -117,6 +120,7 @@ class MachineSpec:
     temperature_sensor: Literal["none", "ntc", "pt1000"] = "none"
     sensor_lag_s: float = 6.0
     cell_range_n: float = 0.0  # 0 without a load cell; negative if it reads a force that pushes up
+    power_range_w: float = 0.0  # of a transducer on the load cell's input; 0 without one
     modules: int = 0  # I/O modules on the drive's line
     ethernet: bool = False
     gap_sensors: int = 0

@@ -70,7 +70,13 @@ class SimulatedEngineer:
         seed: int = 0,
     ) -> None:
         self.bench = bench
-        self.answers = {"accept": False, "panel": "all", "remarks": "", **(answers or {})}
+        self.answers = {
+            "accept": False,
+            "panel": "all",
+            "teach": True,
+            "remarks": "",
+            **(answers or {}),
+        }
         self.transcript: list[str] = []
         self.busy_s = 0.0
         self.waited_s = 0.0
@@ -197,6 +203,8 @@ class SimulatedEngineer:
                 return round(machine.backlash_mm + self._rng.uniform(-GAUGE_MM, GAUGE_MM), 2)
             case "load":
                 return spec.working_n / 1000
+            case "seat-force":
+                return round(machine.pressing_n / 1000, 2)
             case "current-low" | "current-high":
                 pick = min if topic == "current-low" else max
                 return round(pick(self._currents_a), 2) if self._currents_a else None

@@ -1,11 +1,13 @@
 """Reads an axis file and resolves the parts that it names."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path, PureWindowsPath
+from statistics import fmean
 from typing import Any
 
 from jackguard.host.axis import extension, gear_unit
+from jackguard.host.axis.force import value_at
 from jackguard.host.axis.jack import Jack, resolve_jack
 from jackguard.host.axis.lookup import look_up
 from jackguard.host.axis.motor import Motor, resolve_motor
@@ -20,6 +22,7 @@ from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
 from jackguard.host.text import read_text
 from jackguard.host.tomlfile import check_version, parse_toml, validate
+from jackguard.shared import forceblock
 
 FORMAT_VERSION = 1
 _UNMEASURED = MeasuredSettings()
@@ -65,17 +68,74 @@ class Axis:
         """Per jack."""
         return 1000 * self.file.load.force_kn
 
+    def load_at_n(self, position_mm: float) -> float:
+        """Negative where the curve has changed sides."""
+        curve = self.file.load.curve
+        return 1000 * value_at(curve, position_mm) if curve else self.load_n
+
+    @cached_property
+    def cell_loads_n(self) -> list[float]:
+        """The mean working load in each of the parts of the stroke that the board knows."""
+        step_mm = self.stroke_mm / forceblock.CELLS / 4
+        loads = [abs(self.load_at_n((n + 0.5) * step_mm)) for n in range(4 * forceblock.CELLS)]
+        return [fmean(loads[n : n + 4]) for n in range(0, len(loads), 4)]
+
+    def mean_load_n(self, power: int = 1) -> float:
+        """Over the heaviest stretch that the cycle's travel can cover. Wear may go with a power."""
+        if not self.file.load.curve:
+            return self.load_n
+        cycle, loads = self.file.cycle, [load_n**power for load_n in self.cell_loads_n]
+        share = ((cycle and cycle.travel_mm) or 0.9 * self.stroke_mm) / self.stroke_mm
+        cells = min(int(share * len(loads)) + 1, len(loads))
+        means = (fmean(loads[n : n + cells]) for n in range(len(loads) - cells + 1))
+        return float(max(means) ** (1 / power))
+
+    @property
+    def hardest_n(self) -> float:
+        """The most that the motor must move: the working load, or a seat's force."""
+        seat = self.file.seat
+        return max(self.load_n, 1000 * max(seat.force_kn, seat.unseat_kn or 0) if seat else 0)
+
+    @property
+    def changes_sides(self) -> bool:
+        return any(kn < 0 for _, kn in self.file.load.curve or ())
+
+    @property
+    def opposes(self) -> str:
+        """A load that changes sides opposes each direction somewhere."""
+        return "both" if self.changes_sides else self.file.load.opposes
+
+    @property
+    def pushing_sign(self) -> int:
+        """The direction in which the screw extends, up being 1."""
+        load = self.file.load
+        return (-1 if load.opposes == "down" else 1) * (-1 if load.direction == "tension" else 1)
+
+    @property
+    def cell_sign(self) -> int:
+        """The direction whose force a load cell reads."""
+        return self.file.seat.way if self.file.seat else self.load_sign
+
+    @property
+    def home_sign(self) -> int:
+        """The end whose switch gives the reference. One behind a seat cannot be reached."""
+        return 1 if self.file.seat and self.file.seat.end == "lower" else -1
+
+    @property
+    def power_range_kw(self) -> float:
+        return self.file.load.power_range_kw or 2.5 * self.motor.power_kw
+
     @property
     def compressed(self) -> bool:
         """A load that opposes both directions compresses the screw in one of them."""
-        return self.file.load.direction == "compression" or self.file.load.opposes == "both"
+        return self.file.load.direction == "compression" or self.opposes == "both"
 
     @property
     def load_sign(self) -> int:
         """The direction that the load opposes, up being 1; of two, the one in compression."""
-        load = self.file.load
-        pushes_down = load.opposes == "both" and load.direction == "tension"
-        return -1 if load.opposes == "down" or pushes_down else 1
+        if self.opposes == "both":
+            return self.pushing_sign
+        return -1 if self.opposes == "down" else 1
 
     @property
     def on_mains(self) -> bool:
@@ -83,7 +143,7 @@ class Axis:
         return self.file.drive.is_contactor
 
     def opposed(self, up: bool) -> bool:
-        return self.file.load.opposes != ("down" if up else "up")
+        return self.opposes != ("down" if up else "up")
 
     def aided(self, up: bool) -> bool:
         """Whether the load may drive this move. One that opposes both may drive either."""

@@ -15,6 +15,7 @@ MEASURED = (
     "limits.overrun_down_mm",
     "limits.overrun_speed_mm_s",
 )
+TAUGHT = ("measured.taught_up", "measured.taught_down")
 # It measures these too, or `calibrate` does, but a design may state them.
 PLACED = (
     "limits.lower_switch_mm",
@@ -65,7 +66,9 @@ def for_machine(axis: Axis, stored_text: str, shared: bool) -> tuple[Axis, list[
     if not (holds_measurements(stored_text) and same_mechanics(stored_text, axis.text)):
         return axis, []
     if not shared and _given(axis.text, MEASURED):
-        return axis, []
+        # `teach` may have run without the file.
+        taught = {} if _given(axis.text, TAUGHT) else _given(stored_text, TAUGHT)
+        return with_values(axis, taught), list(taught)
     stated, held = _given(axis.text, OWN), _given(stored_text, OWN)
     if shared:
         keys = dict.fromkeys(_given(axis.text, MEASURED + WIRED)) | held

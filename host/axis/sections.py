@@ -1,10 +1,11 @@
 """The axis file's sections that describe the machine, and the file as a whole."""
 
 import unicodedata
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from jackguard.host.axis.force import ForceCurve, SeatSection
 from jackguard.host.axis.gear_section import GearUnitSection
 from jackguard.host.axis.settings import (
     LoadSettings,
@@ -94,7 +95,22 @@ class JackSection(Section):
 
 
 class LoadSection(LoadSettings):
-    force_kn: float = Field(ge=0, le=2000, description=msg("Highest working load per jack"))
+    force_kn: float = Field(
+        ge=0,
+        le=2000,
+        description=msg("Highest working load per jack. Default: the peak of `curve`"),
+    )
+    curve: ForceCurve | None = Field(
+        default=None,
+        min_length=2,
+        max_length=100,
+        description=msg(
+            "The working load along the stroke, as [[mm, kN], ...]; negative where it changes sides"
+        ),
+    )
+    holding_kn: float | None = Field(
+        default=None, gt=0, le=5000, description=msg("Highest load per jack at rest, such as wind")
+    )
     opposes: Literal["up", "down", "both"] = Field(
         default="up",
         description=msg(
@@ -150,6 +166,30 @@ class LoadSection(LoadSettings):
             "moderate, as those makers class lifting"
         ),
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _peak_by_default(cls, given: Any) -> Any:
+        if not (isinstance(given, dict) and "curve" in given):
+            return given
+        try:
+            peak_kn = max(abs(float(kn)) for _, kn in given["curve"])
+        except (TypeError, ValueError):
+            peak_kn = 0  # the curve's own error says more
+        return {"force_kn": peak_kn if peak_kn <= 2000 else 2000} | given
+
+    @model_validator(mode="after")
+    def _holds_its_curve(self) -> Self:
+        peak_kn = max((abs(kn) for _, kn in self.curve or ()), default=0)
+        if peak_kn > self.force_kn + 1e-6:
+            raise ValueError(
+                msg("curve reaches {0:g} kN, which is more than force_kn. Leave that out", peak_kn)
+            )
+        if self.curve and max(kn for _, kn in self.curve) <= 0:
+            raise ValueError(
+                msg("curve must be above 0 somewhere. Set `opposes` to the move that it resists")
+            )
+        return self
 
 
 class SiteSection(SiteSettings):
@@ -335,6 +375,7 @@ class AxisFile(Settings):
     )
     jack: JackSection
     load: LoadSection
+    seat: SeatSection | None = None
     site: SiteSection = SiteSection()
     motor: MotorSection
     gear_unit: GearUnitSection | None = None
@@ -363,6 +404,14 @@ class AxisFile(Settings):
                     self.jack.stroke_mm,
                 )
             )
+        for key, mm in (
+            ("seat.position_mm", self.seat.position_mm if self.seat else 0),
+            ("load.curve", self.load.curve[-1][0] if self.load.curve else 0),
+        ):
+            if mm > self.jack.stroke_mm:
+                raise ValueError(
+                    msg("{0} goes beyond jack.stroke_mm = {1:g}", key, self.jack.stroke_mm)
+                )
         if self.train.bevel_gear_model and self.train.bevel_gears == 0:
             raise ValueError(msg("train.bevel_gear_model needs train.bevel_gears of 1 or more"))
         return self

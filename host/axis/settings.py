@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AliasChoices, Field, ValidationError, field_validator, model_validator
 
+from jackguard.host.axis.force import ForceCurve
 from jackguard.host.axis.network import NetworkSettings
 from jackguard.host.language import msg
 from jackguard.host.tomlfile import Section
@@ -14,11 +15,12 @@ CurvePoint = tuple[Annotated[float, Field(ge=0)], Annotated[float, Field(ge=1, l
 
 
 class LoadSettings(Section):
-    source: Literal["nameplate", "drive", "cell"] | None = Field(
+    source: Literal["nameplate", "drive", "cell", "power"] | None = Field(
         default=None,
         description=msg(
             "Where the board gets the load. Default: the drive, if an overload would show in its "
-            "torque or current; else `force_kn`, with which no overload trips"
+            "torque or current; else `force_kn`, with which no overload trips. "
+            "`power` is a 4…20 mA power transducer behind contactors"
         ),
     )
     cell_range_kn: float | None = Field(
@@ -32,6 +34,24 @@ class LoadSettings(Section):
         gt=0,
         le=5000,
         description=msg("Highest load per jack, where the machine bears less than the jack does"),
+    )
+    power_range_kw: float | None = Field(
+        default=None,
+        gt=0,
+        le=1000,
+        description=msg("Power at 20 mA. Default: 2.5 times the motor's rated power"),
+    )
+    band_percent: float | None = Field(
+        default=None,
+        ge=5,
+        le=100,
+        description=msg("How far a move may exceed the force that `teach` recorded. Default: off"),
+    )
+    obstacle_kn_per_mm: float | None = Field(
+        default=None,
+        ge=0.001,
+        le=10000,
+        description=msg("Stiffness of an obstacle, per jack. Default: the rated load in 10 mm"),
     )
     inertia_kgm2: float = Field(
         default=0.0, ge=0, le=10, description=msg("Further inertia, as seen from the motor shaft")
@@ -431,6 +451,21 @@ class MeasuredSettings(Section):
     )
     noise_mm: float | None = Field(
         default=None, ge=0, le=50, description=msg("How far the position moves to and fro at rest")
+    )
+    seat_factor: float | None = Field(
+        default=None,
+        ge=0.4,
+        le=3,
+        description=msg("The force that the motor's torque shows on the seat, over the true one"),
+    )
+    taught_up: ForceCurve | None = Field(
+        default=None,
+        min_length=2,
+        max_length=100,
+        description=msg("The force that `teach` read on the way up, as [[mm, kN], ...]"),
+    )
+    taught_down: ForceCurve | None = Field(
+        default=None, min_length=2, max_length=100, description=msg("The same on the way down")
     )
 
 

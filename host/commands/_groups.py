@@ -18,6 +18,7 @@ GROUPS = {
         "drive": msg("Read the drive's registers through the board."),
         "line": msg("Show or change the Modbus address and baud rate."),
         "access": msg("Set the unlock code, and lock or unlock changes."),
+        "teach": msg("Record the force over the stroke, for the band."),
         "calibrate": msg("Fit the heat model to a logged heat run."),
     },
     msg("Operate"): {
@@ -25,6 +26,7 @@ GROUPS = {
         "home": msg("Find the position from a limit switch."),
         "move": msg("Move to a position."),
         "jog": msg("Run up or down for a time."),
+        "seat": msg("Close on the seat with the set force."),
         "stop": msg("Ramp the axis to rest. This is no emergency stop."),
         "reset": msg("Clear the faults whose cause is gone."),
         "recover": msg("Lower the load at creep speed, despite a fault."),

@@ -21,11 +21,48 @@ def _number(
     return click.option(*flags.split(), type=Number(low, high), metavar="N", help=text, **given)
 
 
+def _curve(typed: str, stroke_mm: float) -> tuple[tuple[float, float], ...]:
+    try:
+        pairs = (point.split(":") for point in typed.split(","))
+        points = tuple((float(mm), float(kn)) for mm, kn in pairs)
+    except ValueError:
+        points = ()
+    places = [mm for mm, _ in points]
+    sound = all(0 <= mm <= stroke_mm and abs(kn) <= 2000 for mm, kn in points)
+    if not (sound and len(points) > 1 and places == sorted(set(places))):
+        raise BadInput(
+            msg("--curve: give two or more points MM:KN, with MM rising from 0 to the stroke.")
+        )
+    return points
+
+
 @click.command("select", context_settings={"show_default": True})
-@_number("--load-kn --load", 0.01, 2000, "Load per jack.")
+@click.option(
+    "--load-kn",
+    "--load",
+    type=Number(0.01, 2000),
+    metavar="N",
+    help="Load per jack. Needed unless --curve is given.",
+)
+@click.option(
+    "--curve", metavar="MM:KN,...", help="The load along the travel, such as 0:40,100:20,400:12."
+)
+@click.option(
+    "--holding-kn",
+    type=Number(0.01, 5000),
+    metavar="N",
+    help="Highest load per jack at rest, such as wind.",
+)
 @_number("--stroke-mm --stroke", 10, 9000, "The distance that the load must travel.")
 @_number("--speed-mm-s --speed", 0.01, 1000, "Lifting speed.")
 @_number("--cycles-per-hour --cycles", 0.01, 1800, "A cycle is one move up and one down.")
+@click.option(
+    "--step-mm",
+    "--step",
+    type=Number(0.1, 9000),
+    metavar="N",
+    help="Each stroke is made in steps of this length, with even pauses.",
+)
 @click.option("--jacks", type=click.IntRange(1, 16), default=1, help="Jacks on one motor.")
 @click.option("--direction", type=click.Choice(["compression", "tension"]), default="compression")
 @click.option(
@@ -71,6 +108,10 @@ def command(output: Path | None, force: bool, name: str | None, **job: Any) -> N
     from jackguard.host.sizing.render import finding_text
     from jackguard.host.sizing.select import Job, select
 
+    job["curve"] = _curve(job["curve"], job["stroke_mm"]) if job.get("curve") else ()
+    job["load_kn"] = max([job["load_kn"] or 0, *(abs(kn) for _, kn in job["curve"])])
+    if not job["load_kn"]:
+        raise click.MissingParameter(param_hint="'--load-kn' / '--load'", param_type="option")
     best, *others = select(Job(name=name or (output.stem[:32] if output else "axis"), **job))
     if output is None:
         echo(best.axis.text, nl=False)

@@ -18,7 +18,7 @@ _LOST_SHARE = 0.05  # of the stroke
 
 
 def home(job: Job) -> None:
-    """The lower switch is the origin of every position, so its distance to the stop is measured."""
+    """Its switch is the origin of every position, so its distance to the stop is measured."""
     measured.write(job, job.progress.results.get("direction", Result()).measured)
     if job.as_written:
         mid_stroke.measure_overrun(job)
@@ -30,6 +30,9 @@ def home(job: Job) -> None:
     if job.drive.has_feedback and not timed:
         job.note(msg("Enable line"), msg("stops the drive by itself"))
     job.note(msg("Brake test"), _brake_test(job))
+    if job.axis.home_sign > 0:
+        _place_upper(job, parked_mm)
+        return
     stated_mm = parked_mm + plan.safety_distance_mm - blur_mm
     free_mm = job.engineer.number(
         "free-below",
@@ -76,6 +79,41 @@ def home(job: Job) -> None:
     )
 
 
+def _place_upper(job: Job, parked_mm: float) -> None:
+    """Above a seat, positions count from the upper switch."""
+    plan, stroke_mm = job.plan, job.axis.stroke_mm
+    stated_mm = stroke_mm + plan.safety_distance_mm - parked_mm
+    question = msg(
+        "How much further could it go up, to the mechanical stop? The axis file makes that {0:.1f} "
+        "mm. Enter if it cannot be measured.",
+        stated_mm,
+    )
+    free_mm = job.engineer.number("free-above", question, "mm", 0, stroke_mm)
+    upper_mm = plan.upper_switch_mm
+    if free_mm is None:
+        job.reserve(msg("the upper switch's distance from the mechanical stop was not measured."))
+    elif abs(free_mm - stated_mm) > READING_MM + 2 * plan.count_mm:
+        upper_mm = round(upper_mm - free_mm + stated_mm, 1)
+        mistake = Mistake(
+            "upper_switch_misplaced",
+            msg(
+                "the upper switch trips at {0:g} mm, not at {1:g} mm",
+                upper_mm,
+                plan.upper_switch_mm,
+            ),
+            msg("Move it, or let the axis file say so."),
+        )
+        if upper_mm >= stroke_mm:
+            raise mistake
+        job.settle_in_file(mistake, {"limits.upper_switch_mm": upper_mm})
+    job.amend({"limits.upper_switch_mm": upper_mm})
+    ahead_mm = stroke_mm + plan.safety_distance_mm - upper_mm
+    job.note(
+        msg("Upper switch"),
+        msg("trips at {0:g} mm, {1:.1f} mm ahead of the stop", upper_mm, ahead_mm),
+    )
+
+
 def _brake_test(job: Job) -> str:
     """Homing has just ended without a trip, and it tests the brake if the board is set to."""
     client = job.client
@@ -88,9 +126,12 @@ def _brake_test(job: Job) -> str:
 
 
 def _home(job: Job) -> float:
+    side, speed_mm_s = job.axis.home_sign, job.plan.homing_speed_mm_s
     mover = Mover(
         job,
-        msg("The axis runs down to its lower switch at {0:.1f} mm/s.", job.plan.homing_speed_mm_s),
+        msg("The axis runs up to its upper switch at {0:.1f} mm/s.", speed_mm_s)
+        if side > 0
+        else msg("The axis runs down to its lower switch at {0:.1f} mm/s.", speed_mm_s),
     )
     was_homed = job.client.status().homed
     try:
@@ -103,7 +144,8 @@ def _home(job: Job) -> float:
                 job.engineer.tell(msg("The lower switch did not trip where it used to."))
                 contacts.prove(job, contacts.LOWER, contacts.at_rest(job))
             return _home(job)
-        raise (wrong_end(-1) if "upper_switch" in trip.faults else trip) from None
+        other = "lower_switch" if side > 0 else "upper_switch"
+        raise (wrong_end(side) if other in trip.faults else trip) from None
 
 
 def _measure_upper(job: Job) -> float:
@@ -117,7 +159,25 @@ def _measure_upper(job: Job) -> float:
     return plan.upper_switch_mm if agrees else round(upper_mm, 1)
 
 
+def _keep_hidden_switch(job: Job) -> None:
+    """The axis cannot reach it, so it stays where the axis file says."""
+    plan = job.plan
+    name, at_mm = (
+        ("lower", plan.lower_switch_mm)
+        if job.axis.home_sign > 0
+        else ("upper", plan.upper_switch_mm)
+    )
+    job.amend({f"limits.{name}_switch_mm": at_mm})
+    job.reserve(
+        msg("the switch behind the seat was tested by hand only. It must trip at {0:g} mm.", at_mm)
+    )
+    job.note(msg("Soft limits"), msg("{0:.1f} to {1:.1f} mm", plan.soft_low_mm, plan.soft_high_mm))
+
+
 def survey(job: Job) -> None:
+    if job.axis.file.seat:
+        _keep_hidden_switch(job)
+        return
     plan, stroke_mm = job.plan, job.axis.stroke_mm
     mover = Mover(
         job,

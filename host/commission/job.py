@@ -17,6 +17,7 @@ from jackguard.host.drives import Profile, load_profile
 from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.configuration import checked_image
+from jackguard.host.link.teaching import untaught
 from jackguard.host.plan import TravelPlan, compile_axis, travel_plan
 from jackguard.host.plan.image import with_params
 from jackguard.host.plan.travel import outermost_switches_mm
@@ -204,8 +205,8 @@ class Job:
         return self.client.identity().config_crc == image[-config.CRC_BYTES :].hex()
 
     def put_in_force(self, image: bytes | None = None) -> None:
-        """The axis file, unless another configuration is given."""
-        image = image or compile_axis(self.axis)
+        """The axis file, unless another configuration is given. A band would stop the tests."""
+        image = image or compile_axis(self.axis if self.step == "sign" else untaught(self.axis))
         if self.axis.on_mains and self.step in _BEFORE_THE_FIRST_STOP:
             room_um = round(1000 * self.plan.overrun_room_mm) - 1
             image = with_params(image, {params.OVERRUN_UM: room_um})

@@ -200,8 +200,8 @@ class Mover:
     def run_to_end(self, way: int) -> Stroke:
         plan = self._job.plan
         stroke = Stroke(self._job.axis.stroke_mm, way, plan.speed_mm_s)
-        if way > 0:
-            self.go_to(plan.soft_high_mm, stroke.watch)
+        if way > 0 or self._job.axis.home_sign > 0:  # a jog would run on to the seat
+            self.go_to(plan.soft_high_mm if way > 0 else plan.soft_low_mm, stroke.watch)
         elif self.position_mm() > plan.soft_low_mm + plan.switch_tolerance_mm:
             # A jog uses what is left of the ED, where a move would wait for its reserve too.
             down_mm = plan.soft_low_mm + plan.tolerance_mm

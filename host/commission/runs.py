@@ -6,7 +6,7 @@ Nozag 7.6.10 takes a raised or uneven current for bad alignment. The figures her
 import statistics
 from functools import partial
 
-from jackguard.host.commission import measured, overrun
+from jackguard.host.commission import force, measured, overrun
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.logbook import logbook
 from jackguard.host.commission.mistakes import Mistake
@@ -24,6 +24,7 @@ _UNEVEN_CURRENT_SHARE = 0.04  # the magnetising current hides most of it
 _RESOLVED_PERCENT = 2.0  # of the motor's rated torque; a drive's figure is no better
 _HIGH = 1.45  # times the catalogue's torque; a new, cold jack may need nearly that
 _FEWEST_POINTS = 3
+_HEAVY = 0.5  # of a curve's peak
 _SAME_SPEED = 0.05
 _CREEP_S = 1.0
 _ALIGN = msg(
@@ -85,6 +86,7 @@ def run_loaded(job: Job) -> None:
     if creeping and load_kn >= job.axis.file.load.force_kn / 2 > 0:
         running = {"running_percent": max(torque for _, torque in points)} if points else {}
         measured.keep(job, {"load_kn": load_kn} | running | creeping)
+    force.prove(job)
 
 
 def _creep_torques(job: Job, mover: Mover, way: int) -> dict[str, float]:
@@ -96,7 +98,19 @@ def _creep_torques(job: Job, mover: Mover, way: int) -> dict[str, float]:
     way_mm = min(_CREEP_S * plan.creep_speed_mm_s, (plan.soft_high_mm - plan.soft_low_mm) / 4)
     way_um = min(round(1000 * way_mm), codes.NUDGE_MAX_UM)
     start = measured.Start.of(job, partial(mover.run, codes.COMMAND_NUDGE, way * way_um, 0))
-    return start.torques() if start.whole else {}
+    torques = start.torques() if start.whole else {}
+    at_mm = job.client.status().position_mm
+    at_peak = {key: _at_the_peak(job, [(at_mm, torque)]) for key, torque in torques.items()}
+    return {key: points[0][1] for key, points in at_peak.items() if points}
+
+
+def _at_the_peak(job: Job, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """As if the load were at its curve's peak throughout. Where it is light, that says little."""
+    axis, idle = job.axis, _catalogue_percent(job, 0)
+    if not axis.file.load.curve:
+        return points
+    parts = ((mm, torque, axis.load_at_n(mm) / axis.load_n) for mm, torque in points)
+    return [(mm, round(idle + (t - idle) / part, 1)) for mm, t, part in parts if part >= _HEAVY]
 
 
 def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> list[tuple[float, float]]:
@@ -123,12 +137,15 @@ def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> list[tu
         )
         return []
     job.result.trace = Trace(up=up.points, down=down.points)
-    _judge_torque(job, working.points, load_kn)
+    points = _at_the_peak(job, working.points) if load_kn else working.points
+    # What a linkage weighs by itself changes along the stroke too.
+    if points and (load_kn or not job.axis.file.load.curve):
+        _judge_torque(job, points, load_kn)
     with logbook(job) as (db, axis):
         loaded = load_kn is not None
         run = ReferenceRun(job.now(), loaded, load_kn or 0, up.speed_mm_s, up.points, down.points)
         db.upkeep.add_reference_run(axis.id, run)
-    return working.points
+    return points
 
 
 def _catalogue_percent(job: Job, load_kn: float) -> float:
@@ -163,7 +180,7 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
             lowest,
             low_mm,
         )
-        remedy = msg("{0} A linkage whose load changes along the stroke shows the same.", _ALIGN)
+        remedy = msg("{0} If the load changes along the stroke, give it in load.curve.", _ALIGN)
         job.tolerate(Mistake("misalignment", cause, remedy))
     elif load_kn is None:
         # What the machine weighs by itself is not known, so this is no mistake.
@@ -200,7 +217,7 @@ def _judge_display(job: Job) -> None:
         job.reserve(msg("no current was read, so the alignment is not verified."))
         return
     job.note(msg("Lifting current"), msg("{0:g} to {1:g} A, read from a display", lowest, highest))
-    if highest - lowest > _UNEVEN_CURRENT_SHARE * lowest:
+    if highest - lowest > _UNEVEN_CURRENT_SHARE * lowest and not job.axis.file.load.curve:
         cause = msg(
             "misalignment: the current goes from {0:g} to {1:g} A along the stroke", lowest, highest
         )

@@ -90,7 +90,7 @@ STEPS = (
         "loaded",
         msg("Loaded run"),
         runs.run_loaded,
-        "load.force_kn load.opposes load.direction limits.overrun_down_mm",
+        "load.force_kn load.opposes load.direction load.curve seat limits.overrun_down_mm",
         "unloaded",
     ),
     Step(

@@ -9,6 +9,7 @@ import tomlkit
 from jackguard.host.axis.loader import FORMAT_VERSION
 from jackguard.host.axis.sections import AxisFile
 from jackguard.host.commission.questions import Answers, field_of
+from jackguard.host.plan.overload import near_trip_kn
 
 _HEADING = """\
 # One axis. `jackguard check` holds it against the makers' limits, and `jackguard commission`
@@ -61,6 +62,8 @@ def _section(key: str) -> int:
 
 def axis_text(name: str, answers: Answers) -> str:
     given = {key: value for key, value in answers.items() if value is not None}
+    if trip_kn := near_trip_kn(given["load.force_kn"]):
+        given.setdefault("load.overload_kn", trip_kn)
     values = given | _examples(answers) | given
     lines = [
         _HEADING,

@@ -101,6 +101,7 @@ class Outputs(_Section):
     ready: Pin | None = None
     lamp: Pin | None = None
     service_due: Pin | None = None
+    seated: Pin | None = None
     speed: Pin | None = None
     alive: Pin | None = None
     speed_pwm_hz: int = Field(2000, ge=100, le=20_000)
@@ -436,7 +437,7 @@ def _circuit_problems(board: BoardFile) -> Iterator[str]:
         having = (name for name, model in MODELS.items() if model.ethernet)
         yield msg("ethernet: this board has none. These have: {0}", _listed(having))
     if not chip.has_room:
-        for name in ("ready", "lamp", "service_due"):
+        for name in ("ready", "lamp", "service_due", "seated"):
             if getattr(settings.outputs, name) is not None:
                 yield msg("outputs.{0}: {1}", name, no_room(chip, msg("this output")))
     if chip.outputs_expire and settings.outputs.alive is not None:

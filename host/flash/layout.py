@@ -16,6 +16,7 @@ from jackguard.host.flash.boardfile import BoardFile, built_in_boards, load_boar
 from jackguard.host.language import msg
 from jackguard.host.modules import signals
 from jackguard.host.modules.line import carried, drive_on_line
+from jackguard.host.plan import force
 from jackguard.host.tomlfile import parse_toml
 
 _OPERATORS = ("healthy", "lamp", "ready", "service_due")
@@ -52,6 +53,7 @@ def _wanted(axis: Axis, base: BoardFile) -> list[str]:
     """What it gets if there is room, most useful first: the button that lowers the load."""
     buttons = ("down", "up", "reset") if axis.load_sign > 0 else ("up", "down", "reset")
     outputs = _OPERATORS if base.chip.has_room else _OPERATORS[:1]
+    outputs = (*outputs[:1], *signals.seat_outputs(axis), *outputs[1:])
     remote = carried(axis)
     keys = [f"inputs.{name}" for name in buttons if name not in remote]
     keys += ["outputs.led"] * (base.settings.outputs.led is not None)
@@ -68,6 +70,8 @@ def _beyond_chip(axis: Axis, base: BoardFile) -> Iterator[str]:
         yield msg("the {0} has no room for I/O modules or Modbus TCP", chip.name)
     elif file.plc.link == "tcp" and not model.ethernet:
         yield msg("it has no Ethernet")
+    if not chip.has_room and force.parts(axis):
+        yield msg("the {0} has no room for a seat, a load curve, a band or a transducer", chip.name)
     if file.limits.outputs_expire and not chip.outputs_expire:
         yield msg("the {0}'s outputs do not expire, as limits.outputs_expire needs", chip.name)
     if model.terminals and file.plc.link == "rs485" and uses_line(axis):

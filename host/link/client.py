@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from ipaddress import IPv4Address
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 from zlib import crc32
 
 from jackguard.host.errors import BadInput, JackguardError, Refused
@@ -24,6 +24,9 @@ from jackguard.host.link.readings import Detail, Identity, Snapshot, Status
 from jackguard.host.link.traces import Traces
 from jackguard.host.link.transport import Transport
 from jackguard.shared import codes, config, faults, params, registers
+
+if TYPE_CHECKING:
+    from jackguard.host.axis import Axis
 
 PATIENCE_S = 2.0
 
@@ -186,6 +189,24 @@ class Client:
         self._gain_access()
         self.start(codes.COMMAND_HOME, 0, option)
         return self._commander.finish(watch, None, _ARRIVED)
+
+    def seat(self, speed_percent: int = 100, *, watch: Watch | None = None) -> Status:
+        """Close on the seat with the axis file's force. If it is seated, nothing moves."""
+        way, position_um = (*self.parameters()[params.SEAT_WAY :], 0, 0)[:2]
+        if not way:
+            raise Refused(msg("this axis has no seat. Add [seat] to its file, and send that."))
+        self.start(codes.COMMAND_MOVE, position_um, _speed(speed_percent))
+        return self._commander.finish(watch, None, _ARRIVED)
+
+    def teach(self, axis: "Axis | None" = None, *, watch: Watch | None = None) -> "Axis":
+        """Record the force over the stroke in both directions, and put it in force. Needs access.
+
+        Returns the axis, by default the board's own, with `measured.taught_up` and `taught_down`.
+        """
+        from jackguard.host.link.teaching import teach  # slow to load
+
+        self._gain_access()
+        return teach(self, axis, watch)
 
     def set_position(self, position_mm: float) -> Status:
         """Take a measured position in place of homing. Needs access."""
@@ -410,7 +431,8 @@ class Client:
         if identity["board"] == codes.BOARD_ESP32 and needs_room(image):
             raise Refused(
                 msg(
-                    "the ESP32 has no room for I/O modules or Modbus TCP, so nothing was sent. "
+                    "the ESP32 has no room for I/O modules, Modbus TCP, a seat, a load curve, "
+                    "a band or a power transducer, so nothing was sent. "
                     "The board cytron-iriv has."
                 )
             )

@@ -29,6 +29,8 @@ def status_text(
 ) -> str:
     status, identity = snapshot.status, snapshot.identity
     state = msg(entry_named(codes.STATES, status.state).meaning)
+    if status.seated:
+        state += msg("; seated")
     if status.holder != "none":
         state += msg("; held by {0}", msg(entry_named(codes.SOURCES, status.holder).meaning))
     rows = _figures(status, snapshot.detail) if identity.name else []

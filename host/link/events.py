@@ -30,6 +30,7 @@ _SUBJECTS = {
     codes.EVENT_SERVICED: codes.SERVICES,
 }
 _BY_SOURCE = {
+    codes.EVENT_SEATED: msg("the axis closed on its seat"),
     codes.EVENT_RESET: msg("faults were reset"),
     codes.EVENT_RECOVERY: msg("recovery mode ran"),
     codes.EVENT_COMMITTED: msg("new parameters were activated"),

@@ -56,6 +56,7 @@ class Status:
     last_event: int
     raw: Mapping[str, int] = field(repr=False, compare=False)
     position_estimated: bool = False
+    seated: bool = False
 
     @classmethod
     def parse(cls, data: bytes) -> Self:
@@ -92,6 +93,7 @@ class Status:
             clock_known="clock_known" in flags,
             last_event=raw["last_event"],
             position_estimated="position_estimated" in flags,
+            seated="seated" in flags,
             raw=raw,
         )
 

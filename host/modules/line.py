@@ -84,6 +84,7 @@ def modules_of(axis: Axis) -> list[Module]:
     current = signals.current_loops(axis)
     inputs = [*signals.BUTTONS, *signals.slow_inputs(axis)]
     outputs = ["lamp", "ready", "service_due", *signals.status_outputs(axis)]
+    outputs += signals.seat_outputs(axis)
     found = []
     for entry in entries:
         profile = load_module(entry.profile, axis.folder)

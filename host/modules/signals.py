@@ -54,7 +54,7 @@ def slow_inputs(axis: Axis) -> list[str]:
 def current_loops(axis: Axis) -> list[str]:
     """Those that a module can bring. A draw wire is too fast for one."""
     gaps = wear_sensors(axis) * (axis.file.wear.sensor == "gap")
-    return ["load"] * (axis.file.load.source == "cell") + _numbered("gap", gaps)
+    return ["load"] * (axis.file.load.source in ("cell", "power")) + _numbered("gap", gaps)
 
 
 def motor_outputs(axis: Axis) -> list[str]:
@@ -68,3 +68,7 @@ def motor_outputs(axis: Axis) -> list[str]:
 def status_outputs(axis: Axis) -> list[str]:
     plc = axis.file.plc
     return ["moving", "in_position", "warning"] * bool(plc.status_outputs or plc.positions_mm)
+
+
+def seat_outputs(axis: Axis) -> list[str]:
+    return ["seated"] * bool(axis.file.seat)

@@ -10,6 +10,7 @@ from jackguard.host.language import msg
 from jackguard.host.modules.schedule import with_io
 from jackguard.host.plan import (
     allowances,
+    force,
     image,
     limit_params,
     machine_params,
@@ -33,6 +34,7 @@ def compile_params(axis: Axis) -> list[int]:
         **allowances.allowances(axis, plan),
         **limit_params.duty(axis),
         **overload.load_params(axis),
+        **force.force_params(axis, plan),
         **limit_params.heat(axis),
         **limit_params.wear(axis),
         **limit_params.service(axis),
@@ -71,4 +73,5 @@ def compile_axis(axis: Axis, folder: Path | None = None) -> bytes:
     )
     start_ms = allowances.start_ms(axis, drive[driveblock.START_MS])
     drive[driveblock.START_MS] = min(start_ms, driveblock.MOST_WAIT_MS)
-    return image.pack(image.Image(axis.name, compile_params(axis), with_io(drive, axis), axis.text))
+    block, tables = compile_params(axis), force.force_block(axis, travel_plan(axis))
+    return image.pack(image.Image(axis.name, block, with_io(drive, axis), axis.text, tables))

@@ -1,14 +1,15 @@
 """The configuration as bytes; shared/config.py gives the layout."""
 
+import struct
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import construct as c
 
 from jackguard.host.errors import BadInput, Refused
 from jackguard.host.language import msg
-from jackguard.shared import config, driveblock, params
+from jackguard.shared import config, driveblock, forceblock, params
 
 # How many parameters each released firmware takes, by the first version that takes more.
 _RELEASED_COUNTS = {200: params.FIRST_COUNT, 300: 157}
@@ -31,6 +32,8 @@ class Image:
     params: list[int]
     drive: list[int]
     text: str
+    force: list[int] = field(default_factory=list)
+    """The force block, if the parameters call for one."""
 
     @property
     def all_params(self) -> list[int]:
@@ -45,7 +48,9 @@ def _crc(body: bytes) -> bytes:
 def pack(image: Image) -> bytes:
     text = zlib.compress(image.text.encode(), 9)
     text += bytes(len(text) % 2)
+    tables = struct.pack(f">{len(image.force)}i", *image.force)
     fixed = config.AT_PARAMETERS + 4 * len(image.params) + 2 * len(image.drive) + config.CRC_BYTES
+    fixed += len(tables)
     if fixed + len(text) > config.MAX_BYTES:
         raise BadInput(
             msg(
@@ -62,7 +67,7 @@ def pack(image: Image) -> bytes:
             "name": image.name.encode()[: config.NAME_BYTES].decode(errors="ignore"),
             "params": image.params,
             "drive": image.drive,
-            "text": text,
+            "text": text + tables,
         }
     )
     return body + _crc(body)
@@ -84,14 +89,23 @@ def unpack(data: bytes) -> Image:
         raise Refused(
             msg("the configuration holds no axis file ({0}). Push it again.", error)
         ) from error
-    return Image(fields.name, list(fields.params), list(fields.drive), text)
+    tables = fields.text[-4 * forceblock.WORDS :] if _has_force(data) else b""
+    force = [word for (word,) in struct.iter_unpack(">i", tables[: len(tables) // 4 * 4])]
+    return Image(fields.name, list(fields.params), list(fields.drive), text, force)
+
+
+def _has_force(data: bytes) -> bool:
+    at = config.AT_PARAMETER_COUNT
+    count = int.from_bytes(data[at : at + 2], "big")
+    at = config.AT_PARAMETERS + 4 * params.FORCE_PARTS
+    return count > params.FORCE_PARTS and any(data[at : at + 4])
 
 
 def needs_room(data: bytes) -> bool:
     """It uses a part of the firmware that a classic ESP32 cannot hold."""
     at = config.AT_PARAMETER_COUNT
     at = config.AT_PARAMETERS + 4 * int.from_bytes(data[at : at + 2], "big")
-    return int.from_bytes(data[at : at + 2], "big") == driveblock.WITH_IO
+    return int.from_bytes(data[at : at + 2], "big") == driveblock.WITH_IO or _has_force(data)
 
 
 def with_params(data: bytes, values: Mapping[int, int]) -> bytes:

@@ -16,7 +16,7 @@ def duty(axis: Axis) -> dict[int, int]:
     gear_percent = unit.duty_percent(axis.train.line_torque_nm(axis.load_n)) if unit else 100
     values = {
         params.WINDOW_MS: window_ms,
-        params.DUTY_MS: int(window_ms * duty_percent(axis, axis.load_n) / 100),
+        params.DUTY_MS: int(window_ms * duty_percent(axis, axis.mean_load_n()) / 100),
         params.STARTS_PER_HOUR: axis.file.duty.starts_per_hour,
         params.GEAR_DUTY_MS: int(36_000 * min(gear_percent, hour_duty_percent(axis))),
         params.HOUR_IS_JACKS: int(hour_duty_percent(axis) < gear_percent),
@@ -85,7 +85,10 @@ def service(axis: Axis) -> dict[int, int]:
         else (given.first_backlash_hours, given.backlash_hours, given.backlash_days),
         codes.SERVICE_REGREASE: (0, 0, given.regrease_days),
         codes.SERVICE_OIL: (oil.first_hours, oil.hours, oil.days) if oil else (0, 0, 0),
-        codes.SERVICE_SWITCH_CHECK: (0, given.switch_check_hours, given.switch_check_days),
+        # Only `home --check` clears it, and a seat is in its way.
+        codes.SERVICE_SWITCH_CHECK: (0, 0, 0)
+        if axis.file.seat
+        else (0, given.switch_check_hours, given.switch_check_days),
     }
     values = {}
     for number, (first_hours, hours, days) in intervals.items():

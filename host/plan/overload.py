@@ -3,6 +3,7 @@
 import math
 
 from jackguard.host.axis import Axis
+from jackguard.host.axis.force import values_within
 from jackguard.host.drives import ModbusProfile, load_profile
 from jackguard.host.language import msg
 from jackguard.host.limits import (
@@ -10,6 +11,7 @@ from jackguard.host.limits import (
     extended_mm,
     lifting_force_n,
     permitted_load_n,
+    pushing_limit_n,
     unbuckled_load_n,
 )
 from jackguard.host.plan import stopping
@@ -20,6 +22,8 @@ from jackguard.shared import params
 # A measured load trips at so much of the permitted one. The drive also sees friction.
 _DRIVE_TRIPS = 1.25
 _CELL_TRIPS = 1.1
+_CELL_LEAST = 0.02  # of its range: less is noise
+NEAR_THE_LOAD = 1.2  # times the working load, for a limit that goes by it
 _CELL_END = 0.99  # of its range: an amplifier that saturates would never show more
 _MORE_FRICTION = 1.3  # than the catalogue's, in every stage of a sound machine
 _NEW_AND_COLD = 0.88 * 0.92  # what is left of a worm's efficiency (SEW; Tsubaki)
@@ -47,7 +51,7 @@ _MORE_INERTIA = 1.3
 _DRIVE_RAMP_S = 0.2  # to 50 Hz; the drive takes each step of the setpoint at this rate
 
 
-def _load_n(axis: Axis, torque_nm: float) -> float:
+def load_of_torque_n(axis: Axis, torque_nm: float) -> float:
     """The load that takes this torque from the motor."""
     idle_nm = axis.train.motor_torque_nm(0)
     return 1000 * (torque_nm - idle_nm) / (axis.train.motor_torque_nm(1000) - idle_nm)
@@ -64,10 +68,11 @@ def _peak_ramp_nm(axis: Axis) -> float:
     return _MORE_INERTIA * _ramp_nm(axis) * axis.file.motion.ramp_s / _DRIVE_RAMP_S
 
 
-def _friction_factor(axis: Axis) -> float:
+def friction_factor(axis: Axis, friction: float = _MORE_FRICTION) -> float:
+    """On the torque, with so many times the catalogue's friction."""
     stages = [axis.screw.efficiency, axis.jack.efficiency, axis.train.line.efficiency]
     stages += [axis.gear_unit.efficiency] if axis.gear_unit else []
-    return math.prod(each + _MORE_FRICTION * (1 - each) for each in stages)
+    return math.prod(each + friction * (1 - each) for each in stages)
 
 
 def _current_step_a(axis: Axis) -> float | None:
@@ -78,10 +83,10 @@ def _current_step_a(axis: Axis) -> float | None:
     return None
 
 
-def _lowering_share(axis: Axis) -> float:
+def lowering_share(axis: Axis) -> float:
     """The most that a load takes in reverse, over what it takes to lift. More friction can double
     what a self-locking screw takes to lower."""
-    if axis.file.load.opposes == "both":
+    if axis.opposes == "both":
         return 1.0
     train, rated_n = axis.train, 1000 * axis.jack.rated_kn
     idle_nm = train.motor_torque_nm(0)
@@ -98,7 +103,7 @@ def _measured_nm(axis: Axis, percent: float) -> float:
 
 def _sound_factor(axis: Axis, creeping: bool) -> float:
     """The most torque that a sound machine takes for its load, over the catalogue's."""
-    factor, train, lost = _friction_factor(axis), axis.train, 1 - axis.jack.efficiency
+    factor, train, lost = friction_factor(axis), axis.train, 1 - axis.jack.efficiency
     wanted = (axis.file.motion.speed_mm_s or train.rated_speed_mm_s) / train.rated_speed_mm_s
     input_rpm = axis.motor.rated_rpm / train.ratio * (_CREEP_SHARE if creeping else wanted)
     decades = min(max(math.log10(_CATALOGUE_RPM / input_rpm), 0), _MOST_DECADES)
@@ -106,30 +111,34 @@ def _sound_factor(axis: Axis, creeping: bool) -> float:
     return max(worn_in, math.sqrt(factor) / _NEW_AND_COLD * (1 + lost * max(decades - 1, 0) * 2))
 
 
-def _least_trip_n(axis: Axis, reverse: bool = False, creeping: bool = False) -> float:
-    """The lightest load that the drive can tell from the working load on a sound, cold machine."""
+def _least_trip_n(
+    axis: Axis, reverse: bool = False, creeping: bool = False, part: float = 1
+) -> float:
+    """The lightest load that the drive can tell from this part of the working load on a sound,
+    cold machine."""
     motor, idle_nm = axis.motor, axis.train.motor_torque_nm(0)
     rated_nm = motor.rated_torque_nm
     cold_nm = max(idle_nm, _READING_ERROR * rated_nm)  # cold grease doubles the idle torque
     percent = axis.measured.creep_percent if creeping else axis.measured.running_percent
-    if percent is None or (reverse and axis.file.load.opposes != "both"):
-        load_nm = axis.train.motor_torque_nm(lifting_force_n(axis)) - idle_nm
-        load_nm *= _lowering_share(axis) if reverse else 1
+    if percent is None or (reverse and axis.opposes != "both"):
+        load_nm = axis.train.motor_torque_nm(lifting_force_n(axis, part * axis.load_n)) - idle_nm
+        load_nm *= lowering_share(axis) if reverse else 1
         sound_nm = idle_nm + _sound_factor(axis, creeping) * load_nm + cold_nm
     else:
-        sound_nm = _MEASURED_MARGIN * _measured_nm(axis, percent) + cold_nm
+        loaded_nm = part * (_measured_nm(axis, percent) - idle_nm)
+        sound_nm = _MEASURED_MARGIN * (idle_nm + loaded_nm) + cold_nm
     step_a = _current_step_a(axis)
     if step_a is None:
-        return _load_n(axis, max(sound_nm, _LEAST_BY_TORQUE * rated_nm))
+        return load_of_torque_n(axis, max(sound_nm, _LEAST_BY_TORQUE * rated_nm))
     unknown_a = _NO_LOAD_ERROR * motor.no_load_current_a * ("no_load_current_a" in motor.estimates)
     read_nm = _by_current_nm(axis, sound_nm, max(step_a / 2, unknown_a))
-    return _load_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))
+    return load_of_torque_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))
 
 
 def _breakaway_nm(axis: Axis) -> float:
     """A motor that stands with less than this may be too weak, and not blocked."""
     measured, rated_nm = axis.measured, axis.motor.rated_torque_nm
-    creep_nm = _friction_factor(axis) * axis.train.motor_torque_nm(axis.load_n)
+    creep_nm = friction_factor(axis) * axis.train.motor_torque_nm(axis.load_n)
     if measured.creep_percent is not None:
         creep_nm = _measured_nm(axis, measured.creep_percent)
     start_nm = _MEASURED_MARGIN * _measured_nm(axis, measured.breakaway_percent or 0)
@@ -139,7 +148,7 @@ def _breakaway_nm(axis: Axis) -> float:
 def _loose_nm(axis: Axis) -> float:
     """0 unless a sound jack always takes a torque that the drive can tell from none."""
     profile = load_profile(axis.file.drive.profile, axis.folder)
-    pulls = not axis.train.self_locking and axis.file.load.opposes != "up"
+    pulls = not axis.train.self_locking and (axis.opposes != "up" or axis.file.seat)
     if axis.count > 1 or pulls or not profile.reports_torque:
         return 0.0
     idle_nm = axis.train.motor_torque_nm(0)
@@ -171,23 +180,84 @@ def _highest_reading_n(axis: Axis) -> float:
     if step_a := _current_step_a(axis):
         # The board itself counts in hundredths of an ampere.
         read_nm = _by_current_nm(axis, read_nm, step_a / 2 + 0.005)
-    return _load_n(axis, read_nm)
+    return load_of_torque_n(axis, read_nm)
 
 
 def _drive_trip_n(axis: Axis, permitted_n: float, reverse: bool = False) -> float:
     return max(_DRIVE_TRIPS * permitted_n, _least_trip_n(axis, reverse))
 
 
+def trip_n(axis: Axis, permitted_n: float, by_cell: bool, part: float = 1, way: int = 0) -> float:
+    """The reading that trips where so much is permitted, and `part` of the working load acts."""
+    if by_cell:
+        least_n = _CELL_LEAST * 1000 * axis.cell_range_kn
+        return min(max(_CELL_TRIPS * permitted_n, least_n), _CELL_END * 1000 * axis.cell_range_kn)
+    reverse = way == -axis.load_sign
+    return max(_DRIVE_TRIPS * permitted_n, _least_trip_n(axis, reverse, part=part))
+
+
+def near_trip_kn(working_kn: float) -> float:
+    """A `load.overload_kn` that leaves the working load some room."""
+    return float(f"{NEAR_THE_LOAD * working_kn:.3g}")
+
+
+def by_current(axis: Axis) -> bool:
+    return _current_step_a(axis) is not None
+
+
+def drive_weighs(axis: Axis) -> bool:
+    """The motor's torque, current or power guards each direction that no load cell does."""
+    profile = load_profile(axis.file.drive.profile, axis.folder)
+    reports = profile.reports_torque or profile.reports_current or axis.file.load.source == "power"
+    return reports and load_source(axis) != params.LOAD_NAMEPLATE
+
+
+def scatter_n(axis: Axis, load_n: float, idle_share: float) -> float:
+    """What this share of the idle torque and the drive's own steps add to a reading."""
+    motor, train = axis.motor, axis.train
+    true_nm = train.motor_torque_nm(max(load_n, 0))
+    read_nm = true_nm + idle_share * train.motor_torque_nm(0)
+    read_nm += _STEADY_ERROR * motor.rated_torque_nm
+    if step_a := _current_step_a(axis):
+        read_nm = _by_current_nm(axis, read_nm, step_a + _BOOST_ERROR * motor.no_load_current_a)
+    return load_of_torque_n(axis, read_nm) - load_of_torque_n(axis, true_nm)
+
+
+def creep_allowance(axis: Axis) -> float:
+    """A sound machine may read so many times more at creep speed than at top speed."""
+    return min(max(_least_trip_n(axis, creeping=True) / _least_trip_n(axis), 1), 2)
+
+
+def creep_factor(axis: Axis) -> float | None:
+    """What the working load read at creep speed, over its size. None if that says little."""
+    percent = axis.measured.creep_percent
+    if percent is None or axis.load_n < 4 * scatter_n(axis, axis.load_n, 0.3):
+        return None
+    return min(max(load_of_torque_n(axis, _measured_nm(axis, percent)) / axis.load_n, 0.8), 2)
+
+
+def _starting_nm(axis: Axis) -> float:
+    hardest_n = lifting_force_n(axis, axis.hardest_n)
+    return STARTING_FACTOR * axis.train.motor_torque_nm(hardest_n) + _ramp_nm(axis)
+
+
+def starting_percent(axis: Axis) -> float:
+    """No torque limit may be lower."""
+    return 100 * _starting_nm(axis) / axis.motor.rated_torque_nm
+
+
 def load_source(axis: Axis) -> int:
     chosen = axis.file.load.source
     if chosen == "cell":
         return params.LOAD_CELL
+    if chosen == "power":
+        return params.LOAD_DRIVE
     profile = load_profile(axis.file.drive.profile, axis.folder)
     if chosen == "nameplate" or not (profile.reports_torque or profile.reports_current):
         return params.LOAD_NAMEPLATE
     # A trip that comes too late for the machine's own limit may still save the jack.
     shows = _least_trip_n(axis) <= max(TOO_LATE * unbuckled_load_n(axis), 1000 * axis.jack.rated_kn)
-    return params.LOAD_DRIVE if chosen or shows else params.LOAD_NAMEPLATE
+    return params.LOAD_DRIVE if chosen or shows or axis.file.seat else params.LOAD_NAMEPLATE
 
 
 def drive_torque_limit_percent(axis: Axis) -> int:
@@ -196,12 +266,11 @@ def drive_torque_limit_percent(axis: Axis) -> int:
     train = axis.train
     weighs = load_source(axis) != params.LOAD_NAMEPLATE
     permitted_n = unbuckled_load_n(axis) if weighs else permitted_load_n(axis, extended_mm(axis))
-    starting_nm = STARTING_FACTOR * train.motor_torque_nm(lifting_force_n(axis)) + _ramp_nm(axis)
     trip_nm = train.motor_torque_nm(_drive_trip_n(axis, permitted_n))
     rated_nm = axis.motor.rated_torque_nm
     # The board takes 1.25 times the lifting torque, plus a tenth of the rated, for a stall.
     stalled_nm = 1.25 * train.motor_torque_nm(axis.load_n) + 0.16 * rated_nm
-    limit = max(starting_nm, 1.1 * trip_nm, stalled_nm) / rated_nm
+    limit = max(_starting_nm(axis), 1.1 * trip_nm, stalled_nm) / rated_nm
     return math.ceil(100 * min(limit, _USUAL_DRIVE_LIMIT))
 
 
@@ -218,7 +287,9 @@ def _jam_nm(axis: Axis) -> float:
     """More than the heaviest load that may be lifted, or all that one jack may take."""
     train, ramp_nm = axis.train, _ramp_nm(axis)
     lifting_nm = train.motor_torque_nm(axis.load_n)
-    heaviest_nm = train.motor_torque_nm(max(1.5 * unbuckled_load_n(axis), _least_trip_n(axis)))
+    heaviest_nm = train.motor_torque_nm(
+        max(1.5 * unbuckled_load_n(axis), _least_trip_n(axis), 1.5 * axis.hardest_n)
+    )
     one_jack_nm = axis.jack.max_torque_nm / train.ratio / train.efficiency
     jam_nm = min(heaviest_nm, lifting_nm * (axis.count - 1) / axis.count + one_jack_nm) + ramp_nm
     # It is never so little that a sound start-up reaches it.
@@ -228,37 +299,46 @@ def _jam_nm(axis: Axis) -> float:
         starting_nm = _by_current_nm(
             axis, starting_nm, _CURRENT_SURGE * axis.motor.no_load_current_a
         )
-    stepping_nm = _friction_factor(axis) * lifting_nm + _peak_ramp_nm(axis)
+    stepping_nm = friction_factor(axis) * lifting_nm + _peak_ramp_nm(axis)
     return max(min(max(jam_nm, stepping_nm), _JAM_MOST * rated_nm), starting_nm)
+
+
+def _part_near(axis: Axis, point: int) -> float:
+    """The most of the working load between this point's neighbours."""
+    curve, step_mm = axis.file.load.curve, axis.stroke_mm / (params.CURVE_POINTS - 1)
+    if not curve:
+        return 1
+    near_kn = values_within(curve, (point - 1) * step_mm, (point + 1) * step_mm)
+    return max(map(abs, near_kn)) / axis.file.load.force_kn
 
 
 def _trip_curve(axis: Axis, source: int) -> dict[int, int]:
     values = {}
     for n in range(params.CURVE_POINTS):
         permitted_n = permitted_load_n(axis, axis.stroke_mm * n / (params.CURVE_POINTS - 1))
-        if source == params.LOAD_CELL:
-            trips_n = min(_CELL_TRIPS * permitted_n, _CELL_END * 1000 * axis.cell_range_kn)
-        else:
-            trips_n = _drive_trip_n(axis, permitted_n)
+        by_cell = source == params.LOAD_CELL and axis.cell_sign == axis.load_sign
+        trips_n = trip_n(axis, permitted_n, by_cell, _part_near(axis, n))
         values[params.PERMITTED_SHARE + n] = max(1, share(axis, trips_n))
     return values
 
 
 def load_params(axis: Axis) -> dict[int, int]:
     train, motor, rated_n = axis.train, axis.motor, 1000 * axis.jack.rated_kn
-    source, both = load_source(axis), axis.file.load.opposes == "both"
+    source, both = load_source(axis), axis.opposes == "both"
 
     def permille(torque_nm: float) -> int:
         return min(round(1000 * torque_nm / motor.rated_torque_nm), 4000)
 
     idle_nm = train.motor_torque_nm(0)
     rated_load_nm = train.motor_torque_nm(rated_n) - idle_nm
-    reverse_n = _drive_trip_n(axis, unbuckled_load_n(axis), reverse=True)
+    hanging_n = pushing_limit_n(axis, axis.stroke_mm - extended_mm(axis), -axis.load_sign)
+    by_cell = source == params.LOAD_CELL and axis.cell_sign != axis.load_sign
+    reverse_n = trip_n(axis, min(unbuckled_load_n(axis), hanging_n), by_cell, way=-axis.load_sign)
     extended_n = permitted_load_n(axis, extended_mm(axis))
     slip_hz = stopping.slip_hz(axis, motor.rated_torque_nm) if _current_step_a(axis) else 0
     return _trip_curve(axis, source) | {
         params.RATED_N: round(rated_n),
-        params.LOAD_SHARE: share(axis, axis.load_n),
+        params.LOAD_SHARE: share(axis, axis.mean_load_n()),
         params.LOAD_SOURCE: source,
         params.IDLE_PERMILLE: permille(idle_nm),
         params.LIFTING_PERMILLE: permille(train.motor_torque_nm(axis.load_n)),
@@ -269,13 +349,13 @@ def load_params(axis: Axis) -> dict[int, int]:
         params.LOAD_SIGN: axis.load_sign,
         params.BOTH_WAYS: int(both),
         params.REVERSE_SHARE: max(1, share(axis, reverse_n)),
-        params.LOWERING_Q15: 0 if both else q15(_lowering_share(axis)),
+        params.LOWERING_Q15: 0 if both else q15(lowering_share(axis)),
         params.RAMP_PERMILLE: permille(_peak_ramp_nm(axis)),
         params.RATED_SLIP_CHZ: round(100 * slip_hz),
         params.RATED_CHZ: round(100 * motor.rated_hz),
         params.LIMIT_SHARE: share(axis, unbuckled_load_n(axis)),
         params.BUCKLING_SHARE: share(axis, extended_n) if axis.compressed else 0,
-        params.READING_SHARE: share(axis, _highest_reading_n(axis)),
+        params.READING_SHARE: 0 if axis.file.load.curve else share(axis, _highest_reading_n(axis)),
         params.JACKS: axis.count,
         params.BREAKAWAY_PERMILLE: permille(_breakaway_nm(axis)),
         params.CREEP_SHARE: share(axis, _least_trip_n(axis, creeping=True)),

@@ -51,7 +51,7 @@ def _close_s(axis: Axis) -> float:
     return axis.brake_close_ms / 1000 if axis.motor.has_brake else 0.0
 
 
-def _drop_out_s(axis: Axis) -> float:
+def drop_out_s(axis: Axis) -> float:
     return contactor.DROP_OUT_MS / 1000 if axis.on_mains else 0.0
 
 
@@ -65,7 +65,7 @@ def worst_stop(axis: Axis, hz: float, up: bool, braked: bool = True) -> Stop:
     pull_nm *= -1 if lifts else 1
     friction_nm = loaded_nm + pull_nm
     weakest_nm = min(_LESS * idle_nm, _LESS * friction_nm - pull_nm)
-    delay_s = _REACTION_S + _MORE * max(_close_s(axis), _drop_out_s(axis))
+    delay_s = _REACTION_S + _MORE * max(_close_s(axis), drop_out_s(axis))
     brake_nm = _LESS * axis.motor.brake_torque_nm if braked else 0.0
     # Less inertia lets a load that drives gain more speed before the brake bites.
     stops = [
@@ -100,7 +100,7 @@ def coast_mm(axis: Axis, creep_hz: float, up: bool) -> float:
     resisting_nm = axis.train.motor_torque_nm(axis.load_n, axis.opposed(up))
     hz = max(creep_hz - slip_hz(axis, resisting_nm), creep_hz / 4)
     half_tick_s = 0.005
-    driven_mm = hz * mm_s_per_hz(axis) * (max(_close_s(axis), _drop_out_s(axis)) + half_tick_s)
+    driven_mm = hz * mm_s_per_hz(axis) * (max(_close_s(axis), drop_out_s(axis)) + half_tick_s)
     brake_nm = axis.motor.brake_torque_nm
     return (
         driven_mm + _stop(axis, hz, resisting_nm, brake_nm, 0, axis.train.inertia_kgm2).distance_mm

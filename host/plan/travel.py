@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from jackguard.host.axis import Axis
+from jackguard.host.axis.force import SeatSection
 from jackguard.host.language import msg
 from jackguard.host.limits import limits, max_input_rpm, power_limited_rpm
-from jackguard.host.plan import sensing, stopping
+from jackguard.host.plan import seat, sensing, stopping
 from jackguard.shared import params
 
 HOMING_HZ = 25.0
@@ -51,7 +52,7 @@ class TravelPlan:
 
 def loaded_slip_hz(axis: Axis) -> float:
     """Lifting the axis file's load, with 30 % more torque than the catalogue's figure."""
-    return stopping.slip_hz(axis, 1.3 * axis.train.motor_torque_nm(axis.load_n))
+    return stopping.slip_hz(axis, 1.3 * axis.train.motor_torque_nm(axis.hardest_n))
 
 
 def _longest_overrun_mm(axis: Axis, hz: float) -> float:
@@ -80,7 +81,11 @@ def _unfit(axis: Axis, low_mm: float, high_mm: float) -> str | None:
             axis.screw.code,
         )
     if axis.on_mains and file.load.source == "drive":
-        return msg('a contactor reports no torque. Leave load.source out, or set it to "cell"')
+        return msg(
+            'a contactor reports no torque. Leave load.source out, or set it to "cell" or "power"'
+        )
+    if file.load.source == "power" and not axis.on_mains:
+        return msg("a power transducer needs a motor on the mains. Leave load.source out")
     offset_mm = sensing.offset_mm(axis)
     if encoder.kind == "analogue" and not (
         0 <= offset_mm <= (encoder.range_mm or 0) - axis.stroke_mm
@@ -286,15 +291,24 @@ def travel_plan(axis: Axis) -> TravelPlan:
     if kind == "none":
         homing_hz = top_hz
 
+    low_mm, high_mm, unseatable = lower_mm + gap_mm, upper_mm - gap_mm, None
+    if closing := file.seat:
+        reach = seat.window(axis, closing, upper_mm if closing.way > 0 else lower_mm, creep_hz)
+        unseatable = seat.unfit(axis, closing, reach)
+        if closing.way > 0:
+            high_mm = min(high_mm, reach.begin_mm)
+        else:
+            low_mm = max(low_mm, reach.begin_mm)
+
     problem, too_far_out = None, False
     if math.isinf(stopping.overrun_mm(axis, creep_hz, axis.load_sign < 0)):
         way = msg("up") if axis.load_sign < 0 else msg("down")
         problem = msg("nothing stops the load on its way {0}. Fit a brake, or a stronger one", way)
-    elif unfit := _unfit(axis, lower_mm + gap_mm, upper_mm - gap_mm):
+    elif unfit := unseatable or _unfit(axis, low_mm, high_mm):
         problem = unfit
     elif upper_mm >= axis.stroke_mm:
         problem = msg("limits.upper_switch_mm must lie inside the stroke")
-    elif lower_mm + gap_mm + 2 * tolerance_mm >= upper_mm - gap_mm:
+    elif low_mm + 2 * tolerance_mm >= high_mm:
         problem = msg("the switches and soft limits leave no travel. Choose a longer stroke")
     elif not ends.homing(creep_hz):
         problem, too_far_out = _overrun_problem(axis, creep_hz), True
@@ -319,8 +333,8 @@ def travel_plan(axis: Axis) -> TravelPlan:
     return TravelPlan(
         lower_switch_mm=lower_mm,
         upper_switch_mm=upper_mm,
-        soft_low_mm=lower_mm + gap_mm,
-        soft_high_mm=upper_mm - gap_mm,
+        soft_low_mm=low_mm,
+        soft_high_mm=high_mm,
         safety_distance_mm=limits(axis).safety_distance_mm,
         switch_tolerance_mm=switch_tolerance_mm,
         tolerance_mm=tolerance_mm,
@@ -340,3 +354,8 @@ def travel_plan(axis: Axis) -> TravelPlan:
         problem=problem,
         switches_too_far_out=too_far_out,
     )
+
+
+def seat_window(axis: Axis, closing: SeatSection, plan: TravelPlan) -> seat.Window:
+    switch_mm = plan.upper_switch_mm if closing.way > 0 else plan.lower_switch_mm
+    return seat.window(axis, closing, switch_mm, plan.creep_hz)

@@ -63,7 +63,8 @@ def _over_extension(axis: Axis) -> Markup:
         places = [axis.stroke_mm * n / _POINTS for n in range(_POINTS + 1)]
         _lines(axes, places, lambda place: curves.load_at_extension_n(axis, place))
         axes.lines[0].set_linewidth(2.4)
-        axes.axhline(axis.file.load.force_kn, color="black", linewidth=0.9, label=msg("this axis"))
+        loads_kn = [abs(axis.load_at_n(mm)) / 1000 for mm in places]
+        axes.plot(places, loads_kn, color="black", linewidth=0.9, label=msg("this axis"))
         _finish(figure, axes, axis, msg("extension, mm"), axis.stroke_mm)
 
     return plots.svg(draw, msg("Permitted load over extension"), 2.8)

@@ -16,6 +16,7 @@ from jackguard.host.protections import TITLES, Protection, protections
 from jackguard.host.sizing import (
     cycle_rules,
     fit_rules,
+    force_rules,
     jack_rules,
     line_rules,
     motor_rules,
@@ -43,6 +44,7 @@ class Report:
     hour_duty_percent: float | None = None
     upkeep: dict[str, str] = field(default_factory=dict)
     """For each service that has any, the maker's quantities and dimensions."""
+    obstacle: force_rules.Obstacle | None = None
 
     @property
     def failures(self) -> list[Finding]:
@@ -109,6 +111,7 @@ def _findings(
         cycle_rules.findings(axis, work),
     )
     yield from (_credited(axis, finding) for finding in by_rule)
+    yield from force_rules.findings(axis, travel, block)
     yield from fit_rules.findings(axis)
     yield from line_rules.findings(axis, speed_mm_s)
     if worn := eeprom_warning(load_profile(axis.file.drive.profile, axis.folder)):
@@ -157,4 +160,5 @@ def check_axis(axis: Axis, board: int = codes.BOARD_RP2040) -> Report:
         usable_travel_mm=None if travel.problem else travel.soft_high_mm - travel.soft_low_mm,
         hour_duty_percent=hour_duty_percent(axis) if hour_duty_percent(axis) < 100 else None,
         upkeep=upkeep(axis),
+        obstacle=force_rules.obstacle_figures(axis, travel, block) if block else None,
     )

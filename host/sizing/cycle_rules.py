@@ -14,6 +14,7 @@ from jackguard.host.catalogue.gears.operation import Operation
 from jackguard.host.language import msg
 from jackguard.host.limits import hour_duty_percent, lifting_force_n, limits
 from jackguard.host.plan import TravelPlan, wear_plan
+from jackguard.host.plan.seat import stiffest_n_per_mm
 from jackguard.host.sizing import heat_rules
 from jackguard.host.sizing.findings import Finding, at_least, at_most
 from jackguard.shared import duty, params
@@ -232,8 +233,13 @@ def _slow_running(axis: Axis, cycle: CycleSection | None, move: Work) -> Finding
 
 
 def _life(axis: Axis, cycle: CycleSection, move: Work) -> Finding:
-    cycles = 1000 * wear_plan(axis).life_m(max(1.0, lifting_force_n(axis))) / (2 * move.travel_mm)
     ball = axis.screw.ball
+    power = 3 if ball else 1
+    work = lifting_force_n(axis, axis.mean_load_n(power)) ** power
+    if seat := axis.file.seat:  # its force rises evenly over the depth that it is pressed
+        depth_mm = 1000 * seat.force_kn / stiffest_n_per_mm(axis, seat)
+        work += (1000 * seat.force_kn) ** power / (power + 1) * depth_mm / move.travel_mm
+    cycles = 1000 * wear_plan(axis).life_m(max(1.0, work ** (1 / power))) / (2 * move.travel_mm)
     what = msg("Rating life of the ball screw") if ball else msg("Expected life of the nut")
     return at_least(
         "nut_life",

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from jackguard.host import formulas
 from jackguard.host.axis import Axis
 from jackguard.host.axis.motor import NM_RPM_PER_KW
-from jackguard.host.limits import STARTING_FACTOR, critical_speed_rpm
+from jackguard.host.limits import (
+    STARTING_FACTOR,
+    critical_speed_rpm,
+    free_length_mm,
+    worst_buckling,
+)
 from jackguard.host.limits import lifting_force_n as lifting_force_n
 from jackguard.host.plan.overload import drive_torque_limit_percent
 from jackguard.host.sizing import lengths
@@ -40,7 +45,7 @@ def sizing(axis: Axis, speed_mm_s: float | None = None) -> Sizing:
     load, motor, force_n = axis.file.load, axis.motor, lifting_force_n(axis)
     jack_nm, motor_nm = axis.train.jack_torque_nm(force_n), axis.train.motor_torque_nm(force_n)
     rpm = _CATALOGUE_RPM if motor.synchronous_rpm == 1500 else motor.rated_rpm
-    compression_n = axis.load_n if axis.compressed else 0
+    worst_mm, compression_n = worst_buckling(axis)
     speed_mm_s = speed_mm_s or axis.file.motion.speed_mm_s or axis.train.rated_speed_mm_s
     pressure = force_n / axis.screw.flank_area_mm2(axis.jack.nut_length_mm)
     sliding = 0.06 * speed_mm_s * axis.screw.sliding_per_travel
@@ -52,7 +57,7 @@ def sizing(axis: Axis, speed_mm_s: float | None = None) -> Sizing:
         motor_power_kw=motor_nm * rpm / NM_RPM_PER_KW,
         motor_power_at_rpm=rpm,
         min_core_diameter_mm=formulas.min_core_diameter_mm(
-            compression_n, axis.free_length_mm, load.euler_case, load.buckling_safety
+            compression_n, free_length_mm(axis, worst_mm), load.euler_case, load.buckling_safety
         ),
         critical_speed_rpm=critical_speed_rpm(axis),
         screw_length_mm=lengths.screw_length_mm(axis),

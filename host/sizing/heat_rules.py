@@ -19,7 +19,7 @@ _OPTION = msg("order high-temperature grease and seals (jack.high_temperature)")
 
 def peak_c(axis: Axis, node: Node, travel_mm: float, move_s: float) -> float:
     """What the board expects at a move's end: it gives no credit for cooling on the way."""
-    force_n = lifting_force_n(axis)
+    force_n = lifting_force_n(axis, axis.mean_load_n())
     if axis.file.load.source == "cell":
         force_n += _CELL_NOISE * 1000 * axis.cell_range_kn
     high_k, low_k = sorted(

@@ -85,7 +85,7 @@ def _load(axis: Axis) -> Iterator[Finding]:
     if axis.file.load.source == "cell":
         yield at_most(
             "load_cell",
-            axis.file.load.force_kn,
+            max(axis.file.load.force_kn, axis.file.seat.force_kn if axis.file.seat else 0),
             _CELL_USED * axis.cell_range_kn,
             "kN",
             "load.cell_range_kn",
@@ -173,7 +173,7 @@ def _length(axis: Axis) -> str:
 def _buckling(axis: Axis, figures: Sizing) -> Iterator[Finding]:
     load = axis.file.load
     if axis.compressed:
-        most_kn = _cut_kn(limits.buckling_load_n(axis, limits.extended_mm(axis)))
+        most_kn = _cut_kn(min(limits.buckling_load_n(axis, limits.worst_buckling(axis)[0]), 1e9))
         yield at_most(
             "buckling",
             figures.min_core_diameter_mm,

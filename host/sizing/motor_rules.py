@@ -107,7 +107,9 @@ def _brake(axis: Axis) -> Iterator[Finding]:
         yield notice("self_locking", status, source, message, remedy)
         return
     yield notice("self_locking", "ok", source, message)
-    holding_nm = axis.train.holding_torque_nm(axis.load_n)
+    holding_nm = axis.train.holding_torque_nm(
+        max(axis.hardest_n, 1000 * (axis.file.load.holding_kn or 0))
+    )
     yield from parts.brake(motor.brake_torque_nm, load_torque_nm=holding_nm)
     if "brake_torque_nm" in motor.estimates:
         message = msg("The brake's {0:.1f} Nm is an estimate", motor.brake_torque_nm)

@@ -28,7 +28,7 @@ def findings(axis: Axis) -> Iterator[Finding]:
 def _tension(axis: Axis) -> Iterator[Finding]:
     load, jack, source = axis.file.load, axis.jack, "Nozag 7.4.3"
     pulled = load.direction == "tension"
-    if (pulled or load.opposes == "both") and jack.rotating:
+    if (pulled or axis.opposes == "both") and jack.rotating:
         message = msg("An R version should not be in tension: its screw can break without warning")
         remedy = msg("Choose an S version, or turn the jack so that its screw is in compression")
         yield notice("rotating_in_tension", "warning", source, message, remedy)
@@ -42,7 +42,7 @@ def _tension(axis: Axis) -> Iterator[Finding]:
     if pulled if bolts_pulled is None else bolts_pulled:
         yield at_most(
             "bolts_in_tension",
-            load.force_kn,
+            max(load.force_kn, load.holding_kn or 0),
             _BOLTS_SHARE * jack.rated_kn,
             "kN",
             "Nozag 7.6.2",

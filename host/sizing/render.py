@@ -22,6 +22,7 @@ _MAIN_FIGURES = (
     msg("Permitted speed"),
     msg("Limit switches"),
     msg("Usable travel"),
+    msg("On an obstacle"),
 )
 
 
@@ -129,6 +130,13 @@ def figure_rows(report: Report) -> list[tuple[str, str]]:
             ),
             (msg("Usable travel"), msg("{0:.1f} mm", report.usable_travel_mm)),
         ]
+    if report.obstacle:
+        peak = msg(
+            "up to {0:.3g} kN per jack at {1:.3g} kN/mm (estimate)",
+            report.obstacle.peak_kn,
+            report.obstacle.kn_per_mm,
+        )
+        rows.append((msg("On an obstacle"), peak))
     lengths = (
         (msg("Screw length"), sizing.screw_length_mm),
         (msg("Tube length"), sizing.tube_length_mm),

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import tomlkit
 
 from jackguard.host.axis import Axis, parse_axis
+from jackguard.host.axis.force import Points
 from jackguard.host.axis.jack import RULE_MAKER
 from jackguard.host.axis.loader import FORMAT_VERSION
 from jackguard.host.axis.motor import Motor, resolve_motor
@@ -70,6 +71,19 @@ class Job:
     maker: str = RULE_MAKER
     gear_unit: Literal["auto", "yes", "no"] = "auto"
     """With "auto", a size gets one only if no motor drives it directly."""
+    step_mm: float | None = None
+    """The longest move, if the stroke is made in steps that are spread evenly over the hour."""
+    holding_kn: float | None = None
+    curve: Points = ()
+    """The load along the travel, as (mm, kN); `load_kn` is its peak."""
+
+    @property
+    def move_mm(self) -> float:
+        return min(self.step_mm or self.stroke_mm, self.stroke_mm)
+
+    @property
+    def move_pairs_per_hour(self) -> float:
+        return min(round(self.cycles_per_hour * self.stroke_mm / self.move_mm, 4), 1800)
 
 
 @dataclass(frozen=True)
@@ -119,16 +133,18 @@ def _sections(
         "encoder": {"pulses_per_rev": 25},
         "motion": {"speed_mm_s": job.speed_mm_s},
         "cycle": {
-            "cycles_per_hour": job.cycles_per_hour,
-            "travel_mm": job.stroke_mm,
+            "cycles_per_hour": job.move_pairs_per_hour,
+            "travel_mm": job.move_mm,
             "hours_per_day": job.hours_per_day,
             "life_years": job.life_years,
         },
     }
+    if job.holding_kn:
+        sections["load"]["holding_kn"] = job.holding_kn
     if unit:
         sections["gear_unit"] = {"model": unit.code}
-    if counted_starts(job.cycles_per_hour) > DutySettings().starts_per_hour:
-        sections["duty"] = {"starts_per_hour": min(counted_starts(job.cycles_per_hour), 3600)}
+    if counted_starts(job.move_pairs_per_hour) > DutySettings().starts_per_hour:
+        sections["duty"] = {"starts_per_hour": min(counted_starts(job.move_pairs_per_hour), 3600)}
     if job.jacks > 1:
         sections["encoder"]["rotation_pulses_per_rev"] = 1
     if (motor.frame or 0) >= PTC_FROM_FRAME:
@@ -215,6 +231,10 @@ def _with_room(job: Job, sections: dict[str, Any]) -> tuple[Axis, Report]:
             jack["safety_distance_mm"] = room_mm
         elif short_mm > 0 and jack["stroke_mm"] + short_mm < min(3 * job.stroke_mm + 100, 9990):
             jack["stroke_mm"] = 5 * math.ceil((jack["stroke_mm"] + short_mm) / 5)
+        elif job.curve and "curve" not in sections["load"] and not travel.problem:
+            # The travel begins at the soft limit, which is known only now.
+            shift_mm = min(travel.soft_low_mm, jack["stroke_mm"] - job.curve[-1][0])
+            sections["load"]["curve"] = [[round(mm + shift_mm, 1), kn] for mm, kn in job.curve]
         else:
             return axis, report
 
@@ -240,7 +260,11 @@ def _range(job: Job, catalogue: Catalogue) -> list[JackEntry]:
 
 def _candidates(job: Job, kind: ScrewKind, catalogue: Catalogue) -> Iterator[list[Choice]]:
     """Those of each jack size in turn, smallest first: driven directly, then geared."""
-    jacks = [jack for jack in _range(job, catalogue) if (jack.rated_kn or 0) >= job.load_kn]
+    jacks = [
+        jack
+        for jack in _range(job, catalogue)
+        if (jack.rated_kn or 0) >= max(job.load_kn, job.holding_kn or 0)
+    ]
     sections = (
         MotorSection(model=each.code, brake=True) for each in catalogue.entries(BRAKE_MOTOR)
     )
@@ -296,7 +320,7 @@ def select(job: Job) -> list[Choice]:
 
 def _why_not(job: Job, rejected: list[Choice], catalogue: Catalogue) -> str:
     largest_kn = max(jack.rated_kn or 0 for jack in _range(job, catalogue))
-    if job.load_kn > largest_kn:
+    if max(job.load_kn, job.holding_kn or 0) > largest_kn:
         return msg(
             "no catalogue jack lifts more than {0:g} kN. Share the load among more jacks, or give "
             "a larger one by its data in an axis file",
@@ -312,7 +336,12 @@ def _why_not(job: Job, rejected: list[Choice], catalogue: Catalogue) -> str:
             _MOST_HZ,
         )
     closest = min(rejected, key=lambda choice: (len(_obstacles(choice.report)), -choice.rank[0]))
-    reasons = "".join(msg("\n{0}", finding_text(finding)) for finding in _obstacles(closest.report))
+    reasons = msg("").join(msg("\n{0}", finding_text(each)) for each in _obstacles(closest.report))
+    too_long = any(each.name.startswith("cycle_duty") for each in _obstacles(closest.report))
+    if too_long and not job.step_mm:
+        reasons += msg(
+            "\nIf the axis moves in short steps, as a solar tracker does, add --step-mm."
+        )
     return msg(
         "nothing in the catalogue passes. The closest is {0}:{1}", closest.report.parts, reasons
     )

@@ -66,7 +66,7 @@ _SENSORS = {
     "a": msg("encoder, channel A"),
     "b": msg("encoder, channel B"),
     "rotation": msg("rotation sensor, PNP"),
-    "load": msg("load cell amplifier, 4 to 20 mA"),
+    "load": msg("load cell amplifier or power transducer, 4 to 20 mA"),
     "position": msg("draw wire, 4 to 20 mA"),
 }
 _SIGNALS = {
@@ -74,6 +74,7 @@ _SIGNALS = {
     "lamp": msg("status lamp"),
     "ready": msg("ready: to a PLC or a lamp"),
     "service_due": msg("service due: to a PLC or a lamp"),
+    "seated": msg("seated: to a PLC or a lamp"),
     "moving": msg("moving: to the PLC"),
     "in_position": msg("in position: to the PLC"),
     "warning": msg("warning: to the PLC"),

@@ -1,0 +1,42 @@
+"""An elastic obstacle in the way of each plant, against the peak force that `check` prints."""
+
+import random
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from jackguard.hil.campaigns.population.plant import Plant
+from jackguard.hil.lockstep import Bench
+from jackguard.hil.machine.load import Workpiece
+from jackguard.host.errors import JackguardError
+from jackguard.host.sizing.check import check_axis
+
+
+@dataclass(frozen=True)
+class Impact:
+    way: int
+    of_rating: float
+    of_figure: float
+    """The real peak, over `obstacle.peak_kn`."""
+    faults: tuple[str, ...]
+
+
+def impact(made: Plant, rng: random.Random, way: int) -> Impact | None:
+    """From mid-stroke, with the machine not commissioned. None if the stroke ended first."""
+    axis, report = made.axis, check_axis(made.axis)
+    assert report.obstacle
+    bench = Bench.ready(axis, replace(made.spec, brake_close_s=axis.brake_close_ms / 1000))
+    machine, travel = bench.machine, report.travel
+    end_mm = travel.soft_high_mm if way > 0 else travel.soft_low_mm
+    at_mm = machine.position_mm + rng.uniform(0.1, 0.5) * (end_mm - machine.position_mm)
+    obstacle = Workpiece(at_mm, 1000 * report.obstacle.kn_per_mm, way)
+    machine.load = replace(machine.load, workpiece=obstacle)
+    client = bench.client()
+    with suppress(JackguardError):
+        client.jog(way, 60)
+    status = client.status()
+    if not status.faults and abs(status.position_mm - end_mm) < 1 + travel.tolerance_mm:
+        return None
+    peak_kn = machine.judge.peak_force_n / 1000
+    return Impact(
+        way, peak_kn / axis.jack.rated_kn, peak_kn / report.obstacle.peak_kn, status.faults
+    )
