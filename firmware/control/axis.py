@@ -189,7 +189,6 @@ class Axis:
         if move.rescues:
             self.journal.note(codes.EVENT_RECOVERY, source)
         self.store.state.put(record.MOVING, True)
-        self.store.state.put(record.SEATED, False)
         self.mark(move.distance_um)
         self.store.clock.starting()
         self.store.want()

@@ -9,7 +9,7 @@ The limit switch behind the seat cannot be reached, so the axis homes on the oth
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jackguard.firmware.control import modes
 from jackguard.firmware.control.axis import Axis
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from jackguard.firmware.sensors.curve import CurvedLoad
 
 _NOTED_UM = 100  # a seat that has moved so far is an event
+_RAN_ITS_COURSE = (codes.OUTCOME_ARRIVED, codes.OUTCOME_SOFT_LIMIT, codes.OUTCOME_MISSED)
 _FAR_UM = 0x8000000
 
 
@@ -32,6 +33,17 @@ class SeatedAxis(Axis):
     _stands_um = _FAR_UM  # where the force will stand
     _noted_um = _FAR_UM
     _stood = False
+
+    def __init__(self, *parts: Any) -> None:
+        super().__init__(*parts)
+        if self.store.reconfigured:  # the force may be another
+            self.store.state.put(record.SEATED, False)
+
+    def start(self, source: int) -> int:
+        result = super().start(source)
+        if result == codes.RESULT_ACCEPTED:
+            self.store.state.put(record.SEATED, False)
+        return result
 
     def _along_um(self) -> int:
         return self.p[params.SEAT_WAY] * self.words[record.POSITION_UM]
@@ -154,7 +166,7 @@ class SeatedAxis(Axis):
             if abs(position_um - self._noted_um) >= _NOTED_UM:
                 self._noted_um = position_um
                 self.journal.note_routine(codes.EVENT_SEATED, self.holder, position_um)
-        elif pressed and (run.outcome == move.ending or run.outcome == codes.OUTCOME_MISSED):
+        elif pressed and run.outcome in _RAN_ITS_COURSE:
             self.trip(faults.SEAT_MISSED, fixed.scale(self.p[params.RATED_N], self.load.pressing))
         super().rested()
         self.load.pressing = 0

@@ -63,6 +63,10 @@ class ForceGuard(ObstacleGuard):
         self.fault = faults.OBSTACLE if carried else faults.OVERLOAD
         super()._trip(share)
 
+    def _judged_um(self, move: Move) -> int:
+        """The load will be another further on."""
+        return self.words[record.POSITION_UM]
+
     def admit(self, move: Move) -> None:
         position_um = self.words[record.POSITION_UM]
         if self.state.homed():

@@ -73,15 +73,18 @@ class LoadGuard(Guard):
         free_um = move.direction * (bound_um - self.words[record.POSITION_UM])
         return free_um + self._room_um * self._rescues_weight(move)
 
+    def _judged_um(self, move: Move) -> int:
+        """The place whose limit a load cell's reading at rest must keep to."""
+        return self.words[record.POSITION_UM] + move.direction * move.needed_um
+
     def admit(self, move: Move) -> None:
         direction = move.direction
         load = self._load
-        end_um = self.words[record.POSITION_UM] + direction * move.needed_um
         # A move that is too short to measure the load must leave room for one that is not.
         room_um = self._room_um
         needed_um = room_um + move.distance_um if move.distance_um < room_um else room_um >> 1
         if self._free_um(move) <= needed_um or (
-            load.by_cell(direction) and load.share > self._limit(move, end_um)
+            load.by_cell(direction) and load.share > self._limit(move, self._judged_um(move))
         ):
             move.refuse(codes.RESULT_OVERLOADED)
         elif self.words[_bound_word(direction)]:

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 _CELL_MS = 30
 _CELL_RISES = 3  # a shock or a vibration does not rise for so many readings
 _WINDOW_MS = 200
-_JITTER_MS = 2
+_JITTER_MS = 1
+_MOST_NM = 500_000_000
 
 
 class ObstacleGuard(LoadGuard):
@@ -28,14 +29,14 @@ class ObstacleGuard(LoadGuard):
         super().__init__(setup)
         self._by_cell = False
         self._since_ms = self._from_um = self._from_share = self._climbs = 0
-        self._steady_um_s = self._steady_share = self._trip_share = 0
+        self._risen_share = self._trip_share = 0
         self._slowest_um_s = 0  # at which the motor runs with the load that trips
         self._lost_nm = 0  # a leaky sum of travel behind that speed
 
     def begin(self, move: Move) -> None:
         super().begin(move)
         self._by_cell = self._load.by_cell(move.direction)
-        self._since_ms = self._climbs = self._slowest_um_s = self._from_um = 0
+        self._since_ms = self._climbs = self._slowest_um_s = self._lost_nm = 0
 
     def watch(self, elapsed_ms: int) -> None:
         super().watch(elapsed_ms)
@@ -44,13 +45,14 @@ class ObstacleGuard(LoadGuard):
             if self._since_ms >= _CELL_MS:
                 self._since_ms = 0
                 self._read_cell()
-        elif self.readings.run.stage != progress.CRUISE or not self.readings.run.calm:
-            self._since_ms = self._slowest_um_s = 0
-            self._from_um = self.readings.run.travelled_um
-            self._from_share = self._last_share
-        elif self._slowest_um_s and self._last_share > self._steady_share:
+            return
+        run = self.readings.run
+        if run.stage != progress.CRUISE or not run.calm:
+            self._begin_window()
+            self._slowest_um_s = self._lost_nm = 0
+        elif self._slowest_um_s:
             self._follow_slip(elapsed_ms)
-        elif self._since_ms >= _WINDOW_MS and not self.readings.observer.span_ms:
+        if self._since_ms >= (5 * _WINDOW_MS if self._lost_nm else _WINDOW_MS):
             self._take_steady()
 
     def cell_share(self) -> int:
@@ -68,29 +70,33 @@ class ObstacleGuard(LoadGuard):
         if climbing and share > self._limit(run.move, self.words[record.POSITION_UM]):
             self._trip(share)
 
-    def _take_steady(self) -> None:
-        run = self.readings.run
-        moved_um = min(run.travelled_um - self._from_um, 500_000)
-        self._steady_um_s = moved_um * 1000 // self._since_ms
-        self._slowest_um_s = self._lost_nm = self._since_ms = 0
-        self._from_um = run.travelled_um
-        limit = self._trip_share = self._limit(run.move, self.words[record.POSITION_UM])
-        if self.p[params.RATED_SLIP_UM_S] and self._load.by_drive(run.move.direction):
-            slip_um_s = fixed.scale(
-                self.p[params.RATED_SLIP_UM_S], max(limit - self._from_share, 0)
-            )
-            self._slowest_um_s = max(self._steady_um_s - slip_um_s, 0)
-        self._steady_share = self._last_share + (limit >> 3)
+    def _begin_window(self) -> None:
+        self._since_ms = 0
+        self._from_um = self.readings.run.travelled_um
         self._from_share = self._last_share
+
+    def _take_steady(self) -> None:
+        """The speed of this window goes with a load no lighter than that at its start."""
+        p = self.p
+        run = self.readings.run
+        steady_um_s = min(run.travelled_um - self._from_um, 500_000) * 1000 // self._since_ms
+        limit = self._trip_share = self._limit(run.move, self.words[record.POSITION_UM])
+        self._slowest_um_s = self._lost_nm = 0
+        if p[params.RATED_SLIP_UM_S] and run.speed_um_s >= p[params.TORQUE_FROM_UM_S]:
+            slip_um_s = fixed.scale(p[params.RATED_SLIP_UM_S], max(limit - self._from_share, 0))
+            self._slowest_um_s = max(steady_um_s - slip_um_s, 0)
+        self._risen_share = max(self._from_share, limit >> 3) + (limit >> 3)
+        self._begin_window()
 
     def _follow_slip(self, elapsed_ms: int) -> None:
         readings = self.readings
         moved_nm = 1000 * readings.position.step_um * self._direction
-        self._lost_nm = max(0, self._lost_nm + self._slowest_um_s * min(elapsed_ms, 100) - moved_nm)
-        room_nm = 1000 * readings.position.noise_um + self._steady_um_s * _JITTER_MS
-        if readings.observer.lag_ms or self._since_ms > 5 * _WINDOW_MS:
-            # A standstill is the tracking guard's, and a slow rise needs no haste.
-            self._take_steady()
-            self._slowest_um_s = 0
-        elif self._lost_nm > room_nm and not self.verdict.given:
+        lost_nm = self._lost_nm + self._slowest_um_s * min(elapsed_ms, 100) - moved_nm
+        self._lost_nm = max(0, min(lost_nm, _MOST_NM))
+        if (
+            self._last_share > self._risen_share
+            and lost_nm > 500 * readings.position.noise_um + self._slowest_um_s * _JITTER_MS
+            and not (readings.observer.lag_ms or self.verdict.given)  # a standstill has its guard
+            and self._limit(readings.run.move, self.words[record.POSITION_UM]) <= self._trip_share
+        ):
             self._trip(max(self._trip_share, self._last_share))

@@ -136,7 +136,8 @@ class Status:
                 | (axis.guards.heat.sensor_mc != sensors.BROKEN)
                 << registers.FLAG_TEMPERATURE_MEASURED
                 | (words[record.FLAGS] & record.WEAR_MEASURED != 0) << registers.FLAG_WEAR_MEASURED
-                | (words[record.FLAGS] & record.SEATED != 0) << registers.FLAG_SEATED
+                | (words[record.FLAGS] & record.SEATED * abs(axis.p[params.SEAT_WAY]) != 0)
+                << registers.FLAG_SEATED
                 | axis.load.measured << registers.FLAG_LOAD_MEASURED
                 | (axis.p[params.POSITION_KIND] == params.POSITION_NONE)
                 << registers.FLAG_POSITION_ESTIMATED

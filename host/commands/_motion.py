@@ -80,6 +80,7 @@ def run(axis: "Client", motion: "Callable[[Watch], Status]") -> None:
         if live:
             echo(f"\r{'':<60}\r", err=True, nl=False)
     limit = msg(", the soft limit") if status.outcome == "soft_limit" else ""
+    limit = msg(", seated") if status.seated else limit
     echo(msg("At rest {0}{1}.", where(status), limit))
     show_warnings(status)
 

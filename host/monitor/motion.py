@@ -33,6 +33,11 @@ def motion_routes(logger: Logger, jogs: Jogs, boards: Boards) -> Blueprint:
         go = partial(outcomes.move, position_mm=position_mm, speed_percent=speed)
         return {"hold": jogs.begin(boards.target(axis_id), go), "ticket": 0}
 
+    @routes.post("/axes/<int:axis_id>/seat")
+    def seat(axis_id: int) -> dict[str, Any]:
+        go = partial(outcomes.seat, speed_percent=whole("speed_percent", _PERCENT))
+        return {"hold": jogs.begin(boards.target(axis_id), go), "ticket": 0}
+
     @routes.post("/axes/<int:axis_id>/home")
     def home(axis_id: int) -> dict[str, Any]:
         if (way := typed("way")) not in ("", "check", "upper"):

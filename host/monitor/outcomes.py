@@ -4,6 +4,7 @@ from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.link.readings import Status
+from jackguard.host.link.wording import seat_force
 from jackguard.host.monitor.boards import Locked
 from jackguard.shared import codes, params, signals
 
@@ -27,6 +28,16 @@ def _runs_end_to_end(client: Client, status: Status) -> bool:
     return status.position_estimated or any(client.parameters()[params.CONTACTORS :][:1])
 
 
+def _seated(client: Client, status: Status) -> str:
+    return msg(
+        "The axis is seated at {0}, with {1}.", _place(status), seat_force(client.parameters())
+    )
+
+
+def seat(client: Client, speed_percent: int) -> str:
+    return _seated(client, client.seat(speed_percent))
+
+
 def jog(client: Client, direction: int, speed_percent: int) -> str:
     try:
         client.start_jog(direction, speed_percent)
@@ -40,6 +51,8 @@ def jog(client: Client, direction: int, speed_percent: int) -> str:
             raise
         return _at_the_end(status)
     status = client.follow()
+    if status.seated:
+        return _seated(client, status)
     if not (status.outcome in _AT_THE_END and _runs_end_to_end(client, status)):
         raise MoveEnded(status)
     return _at_the_end(status)

@@ -36,6 +36,7 @@ class AxisView:
     """Changes with whatever may make a message about the axis untrue."""
     moving: bool = False
     one_speed: bool = False
+    has_seat: bool = False
 
     @property
     def rank(self) -> tuple[object, ...]:
@@ -106,6 +107,7 @@ def _view(
         f"{status.in_motion} {status.homed} {status.starts} {status.faults} {identity.config_crc}",
         status.in_motion,
         bool(parameters.get("contactors")),
+        bool(parameters.get("seat_way")),
     )
 
 

@@ -12,8 +12,8 @@ from jackguard.host.modules.line import carried, line_settings
 from jackguard.host.plan import overload, stopping
 
 _USUAL_MM = 10  # in which the default obstacle takes the rated load
-_LESS_FRICTION = 0.85  # of the catalogue's: the same torque then makes more force
-_MORE_INERTIA = 1.15
+_LESS_FRICTION = 0.9  # of the catalogue's: the same torque then makes more force
+_MORE_INERTIA = 1.1
 _DRIVE_LIMIT = 1.5  # of the rated current
 _STEP_S = 0.004
 _PATIENT_S = 0.2  # the board waits so long over a force that hardly rises
@@ -85,6 +85,8 @@ def peak_n(
         late_s += _JAM_S
     elif n_per_mm * speed_mm_s * period_s < trip_n / 24:
         late_s += _PATIENT_S
+    elif n_per_mm * speed_mm_s * period_s > trip_n / 3 and not by_cell:
+        late_s += period_s  # it takes two readings to show a rise
     trip_n *= 1 if by_cell else gain
     stall_n = max(most_nm - idle_nm, 0) / nm_per_n
     force_n = min(trip_n, stall_n)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import dropwhile, islice, takewhile
 from typing import Any, NamedTuple
 
 from jackguard.host.language import msg
@@ -53,6 +53,7 @@ class Series:
 # Each level is made from the one before, so a query or an update reads at most 20 rows a bucket.
 # A rollup is three samples in size: one as fine as the samples at rest would treble the file.
 _WIDTHS_MS = (30_000, 600_000, 7_200_000)
+_RECENT = 10_000
 _BATCH = 50_000
 _LAST_MS = 1 << 62
 _COLUMNS = msg(", ").join(Sample._fields[1:])
@@ -152,6 +153,18 @@ class Samples:
             _ms(end_s, _LAST_MS),
         )
         return map(Sample._make, rows)
+
+    def last_move(self, axis_id: int, way: int) -> list[Sample]:
+        """The newest move up (1) or down (-1) among the recent samples, oldest first."""
+        rows = self._sql.stream(
+            f"{_SELECT} WHERE axis_id = ? ORDER BY time_ms DESC LIMIT ?", axis_id, _RECENT
+        )
+
+        def goes(sample: Sample) -> bool:
+            return way * (sample.speed_mm_s or 0) > 0
+
+        samples = dropwhile(lambda sample: not goes(sample), map(Sample._make, list(rows)))
+        return list(takewhile(goes, samples))[::-1]
 
     def latest(self, axis_id: int) -> Sample | None:
         row = self._sql.row(f"{_SELECT} WHERE axis_id = ? ORDER BY time_ms DESC LIMIT 1", axis_id)

@@ -58,8 +58,11 @@ def test_each_word_and_flag_has_one_writer():
 @pytest.mark.parametrize("path", GUARDS, ids=lambda path: path.stem)
 def test_a_guard_imports_no_other_guard_and_changes_no_reading(path):
     tree = ast.parse(path.read_text(encoding="utf-8"))
+    classes = (node for node in tree.body if isinstance(node, ast.ClassDef))
+    extended = {ast.unparse(base) for node in classes for base in node.bases}
     for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom):
+        # A guard that extends another takes its place: an axis has only one of them.
+        if isinstance(node, ast.ImportFrom) and {alias.name for alias in node.names} != extended:
             names = {*node.module.split("."), *(alias.name for alias in node.names)}
             assert "guards" not in names or not names & {guard.stem for guard in GUARDS}
         elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):

@@ -6,6 +6,7 @@ import click
 
 from jackguard.hil.campaigns.figures import report
 from jackguard.hil.campaigns.population.life import live
+from jackguard.hil.campaigns.population.obstacles import summary
 
 
 @click.command()
@@ -31,6 +32,11 @@ def main(axes: int, seed: int, first: int, jobs: int | None) -> None:
         "faults": Counter(life.fault for life in lives if life.fault),
         "named": sum(life.named is not None for life in lives),
         "in_gaps": Counter(life.gap for life in lives if life.gap),
+        "parts": Counter(part for life in lives for part in life.parts),
+        "worst_seat_error": max(
+            (round(abs(e), 3) for life in lives for e in life.seat_errors), default=0
+        ),
+        "obstacles": summary([life.impact for life in lives if life.impact]),
         "failures": len(failed),
         "failed": failed,
     }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from jackguard.hil.campaigns.commissioning import Trial
+from jackguard.hil.campaigns.population.obstacles import Impact, impact
 from jackguard.hil.campaigns.population.plant import Plant, plant
 from jackguard.hil.campaigns.single_faults import expected
 from jackguard.hil.campaigns.single_faults.run import Case, Run
@@ -17,6 +18,7 @@ from jackguard.host.commission.mistakes import Mistake
 from jackguard.host.link.errors import CommandRefused
 from jackguard.host.link.wording import explain
 from jackguard.host.plan import travel_plan
+from jackguard.host.sizing.check import check_axis
 from jackguard.shared import codes, faults
 
 _REAL_FAULTS = (
@@ -26,6 +28,7 @@ _REAL_FAULTS = (
 )
 _MORE_BOOST = 0.03
 _MOST_BOOST = 0.16  # beyond it, the drive is set to vector control
+_PEAK_AT_MOST = 1.1
 _BEAT_S = 0.5
 _HEAVY_MOVES = 12
 
@@ -42,6 +45,10 @@ class Life:
     fault: str = ""
     named: str | None = None
     gap: str | None = None
+    parts: tuple[str, ...] = ()
+    seat_errors: list[float] = field(default_factory=list)
+    """The real force on the seat over the set one, less 1."""
+    impact: Impact | None = None
 
 
 def _raise_boost(bench: Bench, life: Life, text: str) -> bool:
@@ -83,10 +90,12 @@ class _Day:
         targets_mm = [high_mm, low_mm] * (_HEAVY_MOVES // 2 if heavy else 1)
         for target_mm in targets_mm:  # one after the other, as soon as the board allows
             self._order(codes.COMMAND_MOVE, round(1000 * target_mm))
+        self._seat()
         machine.heat.ambient_c = self._axis.ambient_c
+        banded = self._axis.file.load.band_percent  # then the load is always the same
         for percent in (100, 1, 50):
             bench.run(rng.uniform(60, 900))
-            machine.carry(working_n * rng.choice((1, 1, rng.random(), 0)))
+            machine.carry(working_n * max(rng.choice((1, 1, rng.random(), 0)), bool(banded)))
             bench.run(1)
             way_mm = rng.uniform(0.3, 1.5) * max(
                 plan.speed_mm_s * percent / 100, plan.creep_speed_mm_s
@@ -97,6 +106,23 @@ class _Day:
         for button in ("up", "down"):
             for press_s in (0.16, 0.16, 0.16, rng.uniform(0.3, 1)):
                 self._press(button, press_s)
+
+    def _seat(self) -> None:
+        seat, life = self._axis.file.seat, self._life
+        if not seat:
+            return
+        self._bench.run(600)
+        for _ in range(2):
+            self._order(codes.COMMAND_MOVE, round(1000 * seat.position_mm))
+        if self._client.status().seated:
+            error = self._bench.machine.pressing_n / 1000 / seat.force_kn - 1
+            life.seat_errors.append(error)
+            warned = any(each.name == "seat_accuracy" for each in check_axis(self._axis).warnings)
+            if abs(error) > (0.1 if self._axis.file.load.source == "cell" else 0.25) and not warned:
+                life.failures.append(f"the seat's force is off by {error:+.0%}")
+        elif not life.failures:
+            life.failures.append("not seated")
+        self._order(codes.COMMAND_MOVE, round(1000 * self._plan.soft_low_mm))
 
     def _order(self, command: int, argument: int = 0, option: int = 0) -> None:
         bench, client = self._bench, self._client
@@ -162,6 +188,17 @@ def _break(bench: Bench, path: Path, life: Life, rng: random.Random) -> None:
 def _live(made: Plant, path: Path, rng: random.Random) -> Life:
     axis = made.axis
     life = Life(axis.name, f"{'contactors' if axis.on_mains else 'VFD'}, {axis.file.encoder.kind}")
+    load = axis.file.load
+    has = {
+        "seat": axis.file.seat,
+        "curve": load.curve,
+        "band": load.band_percent,
+        "power": load.source == "power",
+    }
+    life.parts = tuple(name for name, given in has.items() if given)
+    life.impact = impact(made, random.Random(axis.name))
+    if life.impact and life.impact.of_figure > _PEAK_AT_MOST:
+        life.failures.append(f"an obstacle took {life.impact.of_figure:.2f} times check's figure")
     path.write_text(axis.text, encoding="utf-8")
     start_mm = rng.uniform(made.spec.lower_switch_mm, made.spec.upper_switch_mm)
     trial = Trial.begin(path, (), made.spec, start_mm, seed=rng.randrange(1 << 30))

@@ -1,6 +1,7 @@
 """An elastic obstacle in the way of each plant, against the peak force that `check` prints."""
 
 import random
+import statistics
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -20,10 +21,11 @@ class Impact:
     faults: tuple[str, ...]
 
 
-def impact(made: Plant, rng: random.Random, way: int) -> Impact | None:
+def impact(made: Plant, rng: random.Random, way: int = 0) -> Impact | None:
     """From mid-stroke, with the machine not commissioned. None if the stroke ended first."""
     axis, report = made.axis, check_axis(made.axis)
     assert report.obstacle
+    way = way or axis.load_sign * rng.choice((1, 1, -1))
     bench = Bench.ready(axis, replace(made.spec, brake_close_s=axis.brake_close_ms / 1000))
     machine, travel = bench.machine, report.travel
     end_mm = travel.soft_high_mm if way > 0 else travel.soft_low_mm
@@ -34,9 +36,20 @@ def impact(made: Plant, rng: random.Random, way: int) -> Impact | None:
     with suppress(JackguardError):
         client.jog(way, 60)
     status = client.status()
-    if not status.faults and abs(status.position_mm - end_mm) < 1 + travel.tolerance_mm:
+    if not status.faults and way * (end_mm - status.position_mm) < 1 + travel.tolerance_mm:
         return None
     peak_kn = machine.judge.peak_force_n / 1000
     return Impact(
         way, peak_kn / axis.jack.rated_kn, peak_kn / report.obstacle.peak_kn, status.faults
     )
+
+
+def summary(impacts: list[Impact]) -> dict[str, float]:
+    shares = [each.of_figure for each in impacts] or [0]
+    return {
+        "met": len(impacts),
+        "above_the_rating": sum(each.of_rating > 1 for each in impacts),
+        "above_twice_the_rating": sum(each.of_rating > 2 for each in impacts),
+        "median_of_figure": round(statistics.median(shares), 2),
+        "most_of_figure": round(max(shares), 2),
+    }

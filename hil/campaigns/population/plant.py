@@ -56,6 +56,39 @@ def _axis(rng: random.Random, number: int, seed: int) -> Axis:
     return axis
 
 
+def _with_force(rng: random.Random, axis: Axis, number: int) -> Axis:
+    """Of each seven, one gets a seat, one a band, and one a curve with a band, if it passes so.
+
+    Every other one on contactors gets a power transducer.
+    """
+    sections: Sections = tomllib.loads(axis.text)
+    load, stroke_mm = axis.file.load, axis.stroke_mm
+    changes: list[Sections] = []
+    if axis.on_mains and not load.source and rng.random() < 0.5:
+        changes.append({"load": {"source": "power"}})
+    if number % 7 == 1:
+        way = rng.choice((1, -1)) if load.opposes == "both" else axis.load_sign
+        seat = {
+            "end": "upper" if way > 0 else "lower",
+            "position_mm": round(stroke_mm * (0.5 + 0.25 * way)),
+            "force_kn": round(load.force_kn * rng.uniform(0.6, 1), 2),
+            "stiffness_kn_per_mm": round(load.force_kn / rng.uniform(2, 0.1 * stroke_mm + 2), 3),
+        }
+        free_kn = round(load.force_kn * rng.uniform(0.05, 0.3), 2)
+        changes.append({"seat": seat, "load": {"force_kn": free_kn}})
+    if number % 7 == 3:
+        shares = [1, rng.uniform(0.4, 0.8), rng.uniform(0.2, 0.5)][:: rng.choice((1, -1))]
+        curve = [[stroke_mm * n / 2, round(load.force_kn * shares[n], 3)] for n in range(3)]
+        changes.append({"load": {"curve": curve}})
+    if number % 7 in (3, 5):
+        changes.append({"load": {"band_percent": rng.choice((10, 20, 30))}})
+    for change in changes:
+        changed = sections | {key: sections.get(key, {}) | keys for key, keys in change.items()}
+        if found := passing(tomllib.loads(tomlkit.dumps(changed))):
+            sections, axis = changed, found
+    return axis
+
+
 def _torques_nm(spec: MachineSpec, housing_c: float) -> tuple[float, float]:
     """To keep the working load going, and to start it."""
     efficiency, idle_nm = friction.running(spec, housing_c, 0)
@@ -105,7 +138,7 @@ def _machine(rng: random.Random, axis: Axis, coldest_c: float) -> MachineSpec:
 def plant(number: int, seed: int) -> Plant:
     """One of a seed's series. It does not depend on those before it."""
     rng = random.Random(f"plant {seed}/{number}")
-    axis = _axis(rng, number, seed)
+    axis = _with_force(random.Random(f"force {seed}/{number}"), _axis(rng, number, seed), number)
     coldest_c = axis.ambient_c - rng.uniform(0, 20)
     spec = _machine(rng, axis, coldest_c)
     if axis.on_mains:

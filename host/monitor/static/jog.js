@@ -87,8 +87,9 @@ export function steer(shown, askedMs) {
   }
   axis = shown;
   fleeting.see(axis, askedMs);
+  byId("seat").hidden = !axis?.has_seat;
   byId("pace").hidden = Boolean(axis?.one_speed);
-  for (const button of [...buttons, ...homes, byId("go")]) button.disabled = !live;
+  for (const button of [...buttons, ...homes, byId("go"), byId("seat")]) button.disabled = !live;
   byId("stop").disabled = !shown?.axis_id || shown.contact === "none";
 }
 
@@ -99,6 +100,7 @@ byId("goto").addEventListener("submit", (event) => {
 for (const button of homes) {
   button.addEventListener("click", () => run(button, "home", { way: button.dataset.home }, true));
 }
+byId("seat").addEventListener("click", () => run(byId("seat"), "seat", {}, true));
 byId("rescue").addEventListener("submit", (event) => event.preventDefault());
 // A key that is kept down must not start the move again and again.
 for (const part of [byId("motion"), byId("rescue"), byId("concerns")]) {

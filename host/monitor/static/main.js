@@ -3,6 +3,7 @@
 import { Refusal, get, sleep } from "./api.js";
 import { byId, show } from "./dom.js";
 import { followEvents } from "./events.js";
+import { followForce } from "./force.js";
 import { followHistory } from "./history.js";
 import { showAxes, showAxis } from "./now.js";
 import { say } from "./texts.js";
@@ -48,7 +49,7 @@ function render() {
   if (axisId === followed) return;
   followed = axisId;
   byId("report").href = `/report/${axisId}`;
-  for (const follow of [followHistory, followUpkeep, followEvents]) follow(axisId);
+  for (const follow of [followHistory, followForce, followUpkeep, followEvents]) follow(axisId);
 }
 
 async function ask() {

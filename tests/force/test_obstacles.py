@@ -1,0 +1,91 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+from jackguard.firmware.guards.obstacle import ObstacleGuard
+from jackguard.hil.campaigns.sound_machine import EXAMPLES
+from jackguard.hil.lockstep import Bench
+from jackguard.hil.machine.load import Workpiece
+from jackguard.host.axis import load_axis, own
+from jackguard.host.link.errors import MoveEnded
+from jackguard.host.sizing.check import check_axis
+
+POWER = {"drive.profile": "contactor", "load.source": "power", "encoder.kind": "none"}
+
+
+def lift(keys=()):
+    return own.with_values(load_axis(EXAMPLES / "lift-table.toml"), dict(keys))
+
+
+def finding(axis, name):
+    return next((each for each in check_axis(axis).findings if each.name == name), None)
+
+
+def run_into(axis, way=1, away_mm=40):
+    """Returns the real peak in kN, and the faults."""
+    bench = Bench.ready(axis)
+    machine = bench.machine
+    n_per_mm = 1000 * check_axis(axis).obstacle.kn_per_mm
+    obstacle = Workpiece(machine.position_mm + way * away_mm, n_per_mm, way)
+    machine.load = replace(machine.load, workpiece=obstacle)
+    with pytest.raises(MoveEnded):
+        bench.client().jog(way, 20)
+    return machine.judge.peak_force_n / 1000, bench.client().status().faults
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"load.overload_kn": 9.6}, {"load.source": "cell"}, POWER], ids=str
+)
+def test_check_foresees_the_peak(keys):
+    axis = lift(keys)
+    peak_kn, faults = run_into(axis)
+    assert faults in (("overload",), ("jam",))
+    assert 0.7 < peak_kn / check_axis(axis).obstacle.up_kn < 1.1
+
+
+def test_the_encoder_stops_it_before_a_slow_drive_tells(monkeypatch):
+    axis = lift({"drive.baud": 9600, "encoder.pulses_per_rev": 100, "load.overload_kn": 9.6})
+    axis = own.with_values(axis, {"load.obstacle_kn_per_mm": 8})
+    places_mm = (40, 41, 42)
+    sooner_kn = sum(run_into(axis, 1, mm)[0] for mm in places_mm)
+    monkeypatch.setattr(ObstacleGuard, "_follow_slip", lambda *_: None)
+    assert sooner_kn < 0.95 * sum(run_into(axis, 1, mm)[0] for mm in places_mm)
+
+
+def test_the_speed_that_check_names_holds():
+    keys = {"load.overload_kn": 9.6, "load.obstacle_kn_per_mm": 25}
+    warning = finding(lift(keys), "obstacle")
+    assert warning.status == "warning"
+    assert run_into(lift(keys))[0] > 25
+    speed_mm_s = float(re.search(r"a speed of ([\d.]+)", warning.remedy)[1])
+    assert run_into(lift(keys | {"motion.speed_mm_s": speed_mm_s}), 1, 10)[0] < 25
+
+
+def test_check_points_out_a_trip_far_above_the_load():
+    assert "overload_kn = 9.6" in finding(lift(), "overload_trip").remedy
+    assert finding(lift({"load.overload_kn": 9.6}), "overload_trip") is None
+
+
+def test_a_hanging_screw_is_guarded_against_buckling():
+    keys = {"load.direction": "tension", "load.euler_case": 1, "load.free_length_mm": 800}
+    axis = lift(keys | {"load.force_kn": 3, "motion.speed_mm_s": 10})
+    peak_kn, faults = run_into(axis, -1)
+    assert faults == ("overload",)
+    assert peak_kn < 10.5  # its Euler load
+
+
+@pytest.mark.parametrize(("fault", "named"), [("overload", "overload jam"), ("jam", "jam")])
+def test_a_power_transducer_guards_a_motor_on_contactors(fault, named):
+    axis = lift(POWER | {"load.overload_kn": 9.6})
+    states = check_axis(axis).protections
+    assert states["overload"].state == states["jam"].state == "measured"
+    bench = Bench.ready(axis)
+    client = bench.client()
+    assert not client.jog(1, 2).faults
+    bench.inject(fault)
+    with pytest.raises(MoveEnded):
+        client.jog(1, 5)
+    assert client.status().faults[0] in named.split()
+    start_s, end_s = bench.machine.judge.runs[-1]
+    assert end_s - start_s < 1
