@@ -18,6 +18,7 @@ nav:
       - manual/first-axis.md
       - manual/sizing.md
       - manual/machines.md
+      - manual/force.md
       - manual/boards.md
       - manual/wiring.md
       - manual/network.md

@@ -336,7 +336,7 @@ def _why_not(job: Job, rejected: list[Choice], catalogue: Catalogue) -> str:
             _MOST_HZ,
         )
     closest = min(rejected, key=lambda choice: (len(_obstacles(choice.report)), -choice.rank[0]))
-    reasons = msg("").join(msg("\n{0}", finding_text(each)) for each in _obstacles(closest.report))
+    reasons = msg("\n").join(["", *map(finding_text, _obstacles(closest.report))])
     too_long = any(each.name.startswith("cycle_duty") for each in _obstacles(closest.report))
     if too_long and not job.step_mm:
         reasons += msg(
