@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jackguard.host.language import msg, translate
-from jackguard.host.link.wording import seat_force
 from jackguard.shared import codes, params, reckoning, registers, signals
 
 _WEIGHS_SLOW_MOVES = 200  # the first firmware that guards slow, short and reverse moves
@@ -256,6 +255,14 @@ def _band(board: _Board) -> Protection | None:
     if not board.has(params.FORCE_BAND):
         return Protection("off", msg("no force has been taught"), msg("Run `jackguard teach`"))
     return Protection("measured", msg("{0} % around the taught force", percent))
+
+
+def seat_force(block: Sequence[int]) -> str:
+    """In words, from a board's parameters."""
+    kn = block[params.SEAT_SHARE] * block[params.RATED_N] / 32768e3
+    if block[params.LOAD_SOURCE] == params.LOAD_CELL:
+        return msg("{0:.3g} kN, by the load cell", kn)
+    return msg("about {0:.3g} kN (estimate from the motor's torque)", kn)
 
 
 def _seat(board: _Board) -> Protection | None:

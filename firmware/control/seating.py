@@ -9,7 +9,7 @@ The limit switch behind the seat cannot be reached, so the axis homes on the oth
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from jackguard.firmware.control import modes
 from jackguard.firmware.control.axis import Axis
@@ -34,16 +34,8 @@ class SeatedAxis(Axis):
     _noted_um = _FAR_UM
     _stood = False
 
-    def __init__(self, *parts: Any) -> None:
-        super().__init__(*parts)
-        if self.store.reconfigured:  # the force may be another
-            self.store.state.put(record.SEATED, False)
-
-    def start(self, source: int) -> int:
-        result = super().start(source)
-        if result == codes.RESULT_ACCEPTED:
-            self.store.state.put(record.SEATED, False)
-        return result
+    def _guard(self) -> SeatGuard:
+        return self.guards.load  # type: ignore[return-value]
 
     def _along_um(self) -> int:
         return self.p[params.SEAT_WAY] * self.words[record.POSITION_UM]
@@ -109,8 +101,7 @@ class SeatedAxis(Axis):
             run.stage = progress.SEAT
         seen = self.observer
         if self.load.by_cell(move.direction):
-            guard: SeatGuard = self.guards.load  # type: ignore[assignment]
-            self._take(guard.cell_share())
+            self._take(self._guard().cell_share())
         elif seen.span_ms and seen.sure and seen.most >= 0 and run.level_ms >= p[params.LAG_MS]:
             self._take((seen.least + seen.most) >> 1)
         lead_um = travel.covered_um(max(seen.speed_um_s, 0), p[forceblock.SEAT_LEAD_MS])
@@ -159,7 +150,7 @@ class SeatedAxis(Axis):
         # Stopped by hand just short of it, a new start would add more than is missing.
         nearly = 16 * self.load.pressing > 15 * self.p[params.SEAT_SHARE]
         if pressed and (self._stood or nearly or self._along_um() >= self._stands_um):
-            self.store.state.put(record.SEATED, True)
+            self._guard().note_seated(True)
             if run.outcome == codes.OUTCOME_MISSED:
                 run.outcome = codes.OUTCOME_ARRIVED
             position_um = self.words[record.POSITION_UM]

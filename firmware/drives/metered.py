@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from jackguard.firmware.drives.contactor import ContactorDrive
 from jackguard.shared import forceblock, params, sensors, signals
@@ -10,8 +10,11 @@ from jackguard.shared import forceblock, params, sensors, signals
 if TYPE_CHECKING:
     from array import array
 
-    from jackguard.firmware.hal import Board
-    from jackguard.firmware.sensors.pins import Pins
+    from jackguard.firmware.hal import Board, Io
+
+    class Pins(Protocol):
+        io: Io
+
 
 _PERIOD_MS = 30
 

@@ -13,6 +13,20 @@ if TYPE_CHECKING:
 
 
 class SeatGuard(ForceGuard):
+    def note_seated(self, seated: bool) -> None:
+        self.state.put(record.SEATED, seated)
+
+    def reconfigured(self) -> None:
+        super().reconfigured()
+        self.note_seated(False)  # the force may be another
+
+    def assume(self, distance_um: int, share: int) -> None:
+        self.note_seated(False)
+
+    def begin(self, move: Move) -> None:
+        super().begin(move)
+        self.note_seated(False)
+
     def _unseats(self, move: Move, position_um: int) -> bool:
         p = self.p
         if move.direction == p[params.SEAT_WAY]:

@@ -6,7 +6,7 @@ from jackguard.host.commands import _motion
 from jackguard.host.commands._options import Link, link_options
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import echo
-from jackguard.host.link.wording import seat_force
+from jackguard.host.protections import seat_force
 
 
 @click.command()

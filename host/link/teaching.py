@@ -3,23 +3,33 @@
 import statistics
 from collections import defaultdict
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from jackguard.host.axis import Axis, own, parse_axis
 from jackguard.host.axis.edit import Keys
 from jackguard.host.errors import BadInput, JackguardError, Refused
 from jackguard.host.language import msg
-from jackguard.host.link.configuration import checked_image, stored_image
 from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.link.motion import Watch
 from jackguard.host.link.readings import Status
-from jackguard.host.plan import force, overload, travel_plan
-
-if TYPE_CHECKING:
-    from jackguard.host.link.client import Client
+from jackguard.host.link.transport import Transport
+from jackguard.host.plan import compile_axis, force, image, overload, travel_plan
+from jackguard.host.sizing.check import check_axis
 
 _POINTS = 32
 _FEWEST_POINTS = 3
+
+
+class Board(Protocol):
+    """As much of a client as teaching needs."""
+
+    transport: Transport
+
+    def pull(self) -> bytes: ...
+    def push(self, image: bytes) -> None: ...
+    def start_move(self, position_mm: float) -> Status: ...
+    def follow(self, watch: Watch | None) -> Status: ...
+    def stop(self) -> None: ...
 
 
 def read_kn(axis: Axis, way: int, torque_percent: float | None, load_kn: float) -> float | None:
@@ -73,14 +83,14 @@ class Lesson:
         return dict(zip(own.TAUGHT, (up, down), strict=True))
 
 
-def _own_axis(client: "Client") -> Axis:
+def _own_axis(stored: bytes) -> Axis:
     try:
-        return parse_axis(stored_image(client).text, msg("the board's axis file"))
+        return parse_axis(image.unpack(stored).text, msg("the board's axis file"))
     except BadInput as error:
         raise BadInput(msg("{0}. Give the axis file itself.", str(error).rstrip("."))) from None
 
 
-def _go(client: "Client", target_mm: float, watch: Watch | None) -> None:
+def _go(client: Board, target_mm: float, watch: Watch | None) -> None:
     """It sits out the waits, and goes in parts if it is too far for one budget."""
     while True:
         try:
@@ -99,28 +109,35 @@ def _go(client: "Client", target_mm: float, watch: Watch | None) -> None:
             return
 
 
-def teach(client: "Client", axis: Axis | None, watch: Watch | None) -> Axis:
+def teach(client: Board, axis: Axis | None, watch: Watch | None) -> Axis:
     """If it is broken off, the board keeps what it had."""
-    axis = untaught(axis or _own_axis(client))
+    before = client.pull()
+    if not before:
+        raise Refused(msg("the board has no parameters. Run `jackguard config push`."))
+    axis = untaught(axis or _own_axis(before))
+    for first in check_axis(axis).failures:
+        raise Refused(
+            msg("{0} fails the check: {1}. {2}", axis.source, first.message, first.remedy)
+        )
     if not can_teach(axis):
         raise Refused(
             msg("nothing measures this axis's force. Fit a load cell or a power transducer.")
         )
-    plan, lesson, before = travel_plan(axis), Lesson(axis), client.pull()
+    plan, lesson = travel_plan(axis), Lesson(axis)
 
     def look(status: Status) -> None:
         lesson.watch(status)
         if watch:
             watch(status)
 
-    client.push(checked_image(axis)[0])
+    client.push(compile_axis(axis))
     try:
         client.transport.sleep(1)  # for the drive's first answer
         _go(client, plan.soft_low_mm, watch)
         _go(client, plan.soft_high_mm, look)
         _go(client, plan.soft_low_mm, look)
         axis = own.with_values(axis, lesson.keys())
-        client.push(checked_image(axis)[0])
+        client.push(compile_axis(axis))
     except BaseException:
         with suppress(JackguardError):
             client.stop()

@@ -1,9 +1,9 @@
 """The board's codes and times, in words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from jackguard.host.language import msg
-from jackguard.shared import faults, params, registers
+from jackguard.shared import faults, registers
 from jackguard.shared.table import UNITS, Entry, Table
 
 EXCEPTIONS = {
@@ -78,11 +78,3 @@ def value_text(entry: Entry, value: int) -> str:
         return msg("value {0}", value)
     per_unit, shown = UNITS[entry.unit]
     return msg("{0}: {1}", msg(entry.value), msg(shown, value / per_unit))
-
-
-def seat_force(block: Sequence[int]) -> str:
-    """From a board's parameters."""
-    kn = block[params.SEAT_SHARE] * block[params.RATED_N] / 32768e3
-    if block[params.LOAD_SOURCE] == params.LOAD_CELL:
-        return msg("{0:.3g} kN, by the load cell", kn)
-    return msg("about {0:.3g} kN (estimate from the motor's torque)", kn)

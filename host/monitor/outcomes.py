@@ -4,8 +4,8 @@ from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.link.readings import Status
-from jackguard.host.link.wording import seat_force
 from jackguard.host.monitor.boards import Locked
+from jackguard.host.protections import seat_force
 from jackguard.shared import codes, params, signals
 
 _AT_THE_END = ("soft_limit", "arrived")
