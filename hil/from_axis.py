@@ -126,11 +126,10 @@ def machine_spec(axis: Axis) -> MachineSpec:
     both_ways = file.load.opposes == "both"
     weight_sign = -1 if file.load.opposes == "down" else 1
     shape = tuple((mm, kn / file.load.force_kn) for mm, kn in file.load.curve or ())
-    seat = file.seat and Workpiece(
-        file.seat.position_mm,
-        1000 * (file.seat.stiffness_kn_per_mm or jack.rated_kn / SEAT_MM),
-        file.seat.way,
-    )
+    seat = None
+    if file.seat:
+        kn_per_mm = file.seat.stiffness_kn_per_mm or jack.rated_kn / SEAT_MM
+        seat = Workpiece(file.seat.position_mm, 1000 * kn_per_mm, file.seat.way)
     return MachineSpec(
         stroke_mm=axis.stroke_mm,
         safety_mm=plan.safety_distance_mm,

@@ -52,8 +52,7 @@ def needed(axis: Axis) -> list[str]:
 def _wanted(axis: Axis, base: BoardFile) -> list[str]:
     """What it gets if there is room, most useful first: the button that lowers the load."""
     buttons = ("down", "up", "reset") if axis.load_sign > 0 else ("up", "down", "reset")
-    outputs = _OPERATORS if base.chip.has_room else _OPERATORS[:1]
-    outputs = (*outputs[:1], *signals.seat_outputs(axis), *outputs[1:])
+    outputs = [_OPERATORS[0], *signals.seat_outputs(axis), *_OPERATORS[1:] * base.chip.has_room]
     remote = carried(axis)
     keys = [f"inputs.{name}" for name in buttons if name not in remote]
     keys += ["outputs.led"] * (base.settings.outputs.led is not None)

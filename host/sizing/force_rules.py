@@ -234,7 +234,8 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
         message=msg("Highest force on a seat of {0:g} kN/mm, at a late stop", n_per_mm / 1000),
         estimate=True,
     )
-    blur_n = n_per_mm * (_SEAT_BLUR_S * travel.creep_speed_mm_s + travel.count_mm)
+    blur_s = _SEAT_BLUR_S * (3 if axis.on_mains else 1)  # it stops from full speed
+    blur_n = n_per_mm * (blur_s * travel.creep_speed_mm_s + 2 * travel.count_mm)
     if not by_cell:
         blur_n += overload.scatter_n(axis, force_n, 0.3)
     yield at_most(
