@@ -40,6 +40,8 @@ class MeteredDrive(ContactorDrive):
             raw = self._pins.io.analogue(signals.ADC_LOAD)
             power = sensors.loop_value(raw, p[forceblock.POWER_Q15] & 0xFFFF)
             if power != sensors.BROKEN:
-                self.torque_permille = max(power - p[forceblock.POWER_IDLE_PERMILLE], 0)
+                idle = p[forceblock.POWER_IDLE_PERMILLE]
+                # With no power, the motor has lost its supply, or its load drives it.
+                self.torque_permille = max(power - idle, 0) if 3 * power > idle else -1
                 self.frequency_chz = p[params.RATED_CHZ]
                 self.samples = (self.samples + 1) & 0xFFFF

@@ -152,6 +152,15 @@ def _catalogue_percent(job: Job, load_kn: float) -> float:
     return 100 * job.axis.train.motor_torque_nm(1000 * load_kn) / job.axis.motor.rated_torque_nm
 
 
+def _boost_percent(job: Job) -> float:
+    """A V/f boost adds to the current with no load too, and is no sign of friction."""
+    unloaded = job.progress.results.get("unloaded")
+    if job.drive.reports_torque or not (unloaded and unloaded.trace and unloaded.trace.up):
+        return 0
+    idle = statistics.median(torque for _, torque in unloaded.trace.up)
+    return max(idle - _catalogue_percent(job, 0), 0)
+
+
 def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | None) -> None:
     axis = job.axis
     usual = statistics.median(torque for _, torque in points)
@@ -191,7 +200,7 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
                     "axis ever runs lighter, its overrun upward is longer than measured."
                 )
             )
-    elif usual > _HIGH * expected + resolved:
+    elif usual - _boost_percent(job) > _HIGH * expected + resolved:
         cause = msg("lifting takes {0:.1f} times the catalogue's torque", usual / expected)
         remedy = msg("Check the load, and that the screw is greased. {0}", _ALIGN)
         job.tolerate(Mistake("high_torque", cause, remedy))

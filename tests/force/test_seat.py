@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from jackguard.hil.benches.micropython.process import MicroPython, find_interpreter
 from jackguard.hil.campaigns.sound_machine import EXAMPLES
 from jackguard.hil.from_axis import machine_spec
 from jackguard.hil.lockstep import Bench
@@ -145,3 +146,16 @@ def test_released_firmware_and_a_classic_esp32_get_no_seat():
     assert image.with_params(data, {}) == data
     with pytest.raises(Refused, match="too old"):
         image.for_firmware(data, 200)
+
+
+@pytest.mark.skipif(not find_interpreter(), reason="needs MicroPython")
+def test_it_seats_on_micropython():
+    axis = press(load__curve=[[0, 1], [200, 0.5]], load__source=None)
+    processor = MicroPython()
+    bench = Bench.ready(axis, processor=processor)
+    try:
+        assert bench.client().seat().seated
+        assert not bench.client().move(90).faults
+    finally:
+        processor.halt()
+    assert bench.machine.judge.peak_force_n == pytest.approx(15_000, rel=0.25)

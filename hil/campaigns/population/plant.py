@@ -13,6 +13,7 @@ from jackguard.hil.from_axis import machine_spec
 from jackguard.hil.machine import MachineSpec, friction, train
 from jackguard.host.axis import Axis
 from jackguard.host.plan import travel_plan
+from jackguard.host.plan.overload import near_trip_kn
 
 _LONGEST_STROKE_S = 8.0  # more only repeats the same steady run
 _SCATTER = 0.2
@@ -59,7 +60,7 @@ def _axis(rng: random.Random, number: int, seed: int) -> Axis:
 def _with_force(rng: random.Random, axis: Axis, number: int) -> Axis:
     """Of each seven, one gets a seat, one a band, and one a curve with a band, if it passes so.
 
-    Every other one on contactors gets a power transducer.
+    Two get the trip that `init` writes. Every other one on contactors gets a power transducer.
     """
     sections: Sections = tomllib.loads(axis.text)
     load, stroke_mm = axis.file.load, axis.stroke_mm
@@ -82,6 +83,8 @@ def _with_force(rng: random.Random, axis: Axis, number: int) -> Axis:
         changes.append({"load": {"curve": curve}})
     if number % 7 in (3, 5):
         changes.append({"load": {"band_percent": rng.choice((10, 20, 30))}})
+    if number % 7 in (0, 4):
+        changes.append({"load": {"overload_kn": near_trip_kn(load.force_kn)}})
     for change in changes:
         changed = sections | {key: sections.get(key, {}) | keys for key, keys in change.items()}
         if found := passing(tomllib.loads(tomlkit.dumps(changed))):
