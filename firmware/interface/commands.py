@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware.control import modes
 from jackguard.firmware.storage import restore
-from jackguard.firmware.storage.config_file import Config
 from jackguard.shared import codes, faults, params, record, wear
 
 if TYPE_CHECKING:
@@ -141,7 +140,7 @@ class Commands:
     def _commit(self, source: int, restores: bool) -> int:
         device = self._device
         store = self._store
-        new = Config(device.board, store.config.staged())
+        new = store.config.decode_staged()
         self.value = new.bad_parameter
         if new.result != codes.RESULT_ACCEPTED:
             return new.result

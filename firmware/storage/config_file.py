@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from binascii import crc32
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from jackguard.firmware import pack
 from jackguard.firmware.storage import files
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from jackguard.firmware.hal import Board
 
 _NAME = "config"
+_GROWTH_BYTES = 128  # a changed configuration may be so much longer, and needs no new buffer
 # An axis runs without its buttons, but not without an input that protects it.
 _OPTIONAL_INPUTS = signals.IN_UP | signals.IN_DOWN | signals.IN_RESET | signals.IN_SERVICE
 
@@ -42,7 +43,10 @@ def drive_fits(board: Board, block: array[int]) -> bool:
 class Config:
     """One image, decoded. Use it only if `result` is codes.RESULT_ACCEPTED."""
 
-    def __init__(self, board: Board, data: bytearray) -> None:
+    def __init__(self, board: Board, data: bytearray, p: array[int]) -> None:
+        """It keeps `data`, and fills `p`."""
+        self.data = data
+        self.p = p
         self.bad_parameter = 0
         self.result = self._decode(data)
         if self.result == codes.RESULT_ACCEPTED:
@@ -68,7 +72,6 @@ class Config:
             return codes.RESULT_DAMAGED
         if count > params.COUNT:
             return codes.RESULT_FORMAT_NEWER
-        self.p = array("i", bytes(4 * params.COUNT))
         for number in range(count, params.COUNT):
             self.p[number] = params.DEFAULTS[number - params.FIRST_COUNT]
         for number in range(count):
@@ -79,7 +82,7 @@ class Config:
         if self.p[params.FORCE_PARTS] and at_drive + 4 * forceblock.WORDS > end:
             return codes.RESULT_DAMAGED
         self.drive = array("H", (pack.get16(data, at_drive + 2 * n) for n in range(drive_words)))
-        self.image = data if size == len(data) else data[:size]
+        self.image = cast("bytearray", memoryview(data)[:size])
         self.crc = (pack.get16(data, end) & 0xFFF) << 16 | pack.get16(data, end + 2)  # 28 bits
         return codes.RESULT_ACCEPTED
 
@@ -129,6 +132,9 @@ class ConfigFile:
     def __init__(self, board: Board) -> None:
         self._board = board
         self._staged: bytearray | None = None
+        # A well-used heap has room, but not in one piece. So two sets of buffers take turns.
+        self._spare = bytearray(config.AT_PARAMETERS)
+        self._spare_p = array("i", range(params.COUNT))
         self.staged_record = bytearray(record.RESTORE_BYTES)
         self.active: Config | None = None
         self.refusal = codes.RESULT_ACCEPTED  # why the stored one is not active
@@ -153,10 +159,17 @@ class ConfigFile:
         return staged[offset] if offset < len(staged) else 0
 
     def staged(self) -> bytearray:
-        """It starts as a copy of the active image, and is no longer than the host makes it."""
+        """It starts as a copy of the active image."""
         if self._staged is None:
-            self._staged = bytearray(self.active.image if self.active else config.AT_PARAMETERS)
+            image = self.active.image if self.active else b""
+            spare = self._spare if len(self._spare) >= len(image) else bytearray(len(image))
+            for at in range(len(spare)):
+                spare[at] = image[at] if at < len(image) else 0
+            self._staged = spare
         return self._staged
+
+    def decode_staged(self) -> Config:
+        return Config(self._board, self.staged(), self._spare_p)
 
     def load(self) -> int:
         """files.SOUND, or what was wrong; no configuration is active then."""
@@ -165,14 +178,15 @@ class ConfigFile:
         if size == len(data):
             newer = pack.get16(data, 0) > config.VERSION
             length = config.MAX_BYTES if newer else pack.get16(data, config.AT_LENGTH)
-            data = bytearray(max(size, min(length, config.MAX_BYTES)))
+            data = bytearray(max(size, min(length + _GROWTH_BYTES, config.MAX_BYTES)))
             size = files.read(self._board.files, _NAME, data)
         if size < 0:
             return size
-        stored = Config(self._board, data)
+        stored = Config(self._board, data, array("i", range(params.COUNT)))
         self.refusal = stored.result
         if stored.result == codes.RESULT_ACCEPTED:
             self.active = stored
+            self._spare = bytearray(len(data))
             return files.SOUND
         # A later version may be too long for its CRC to be checked here.
         outgrown = size == config.MAX_BYTES and pack.get16(data, 0) > config.VERSION
@@ -181,6 +195,9 @@ class ConfigFile:
 
     def store(self, new: Config) -> None:
         files.replace(self._board.files, _NAME, new.image)
+        old = self.active
+        self._spare = old.data if old else bytearray(len(new.data))
+        self._spare_p = old.p if old else array("i", range(params.COUNT))
         self.active = new
         self._staged = None
         pack.put16(self.staged_record, 0, 0)  # it serves one restore
