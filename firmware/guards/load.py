@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from jackguard.firmware.guards.move import Move
 
 _OVERLOAD_MS = 200
+_RISE_MS = 60  # a fast drive may take several readings over one step of a rise
 _JAM_MS = 90
 _RESCUED_SHARE = 5 << 13  # recovery lowers up to 1.25 times the rated load without measuring it
 _MEASURING_MS = 300  # at creep speed; the room between a trip and its bound
@@ -34,7 +35,7 @@ class LoadGuard(Guard):
         super().__init__(setup)
         self._load = self.readings.load
         self._room_um = travel.covered_um(self.p[params.CREEP_UM_S], _MEASURING_MS)
-        self._direction = self._high_ms = self._last_share = self._rises = 0
+        self._direction = self._high_ms = self._last_share = self._rises = self._level_ms = 0
         self.fault = faults.OVERLOAD
         self._jam = Persistence(_JAM_MS)
         self._too_high = False  # the last reading of this move
@@ -121,8 +122,11 @@ class LoadGuard(Guard):
         self._too_high = most > limit and self.readings.observer.may_judge()
         # What a start or a ramp hides is no rise.
         rose = self._last_share > 0 and least > self._last_share + (limit >> 5)
-        self._rises = self._rises + 1 if rose else 0
-        self._last_share = least
+        self._level_ms += elapsed_ms
+        if rose or least < self._last_share or self._level_ms > _RISE_MS:
+            self._rises = self._rises + 1 if rose else 0
+            self._last_share = least
+            self._level_ms = 0
         if least > limit:
             urgent = least > limit + (limit >> 2)
             self._high_ms += min(elapsed_ms << urgent, _OVERLOAD_MS >> 1)

@@ -55,6 +55,8 @@ _MISTAKES = {
 
 
 def prove_direction(job: Job) -> None:
+    if job.axis.file.seat:
+        job.engineer.tell(msg("The axis must stand at least 10 mm off its seat. Crank it by hand."))
     began_on = switch_under(job)
     while True:
         try:

@@ -24,7 +24,7 @@ _UNEVEN_CURRENT_SHARE = 0.04  # the magnetising current hides most of it
 _RESOLVED_PERCENT = 2.0  # of the motor's rated torque; a drive's figure is no better
 _HIGH = 1.45  # times the catalogue's torque; a new, cold jack may need nearly that
 _FEWEST_POINTS = 3
-_HEAVY = 0.5  # of a curve's peak
+_HEAVY = 0.7  # of a curve's peak
 _SAME_SPEED = 0.05
 _CREEP_S = 1.0
 _ALIGN = msg(
@@ -180,7 +180,8 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
     if not job.drive.reports_torque:
         resolved = max(resolved, reading_error_percent(axis, max(usual, expected)))
     share = _UNEVEN_BALL_SHARE if axis.screw.ball else _UNEVEN_SHARE
-    if highest - lowest > max(share * usual, resolved):
+    # A curve is seldom exact.
+    if highest - lowest > max(share * usual, resolved) * (2 if axis.file.load.curve else 1):
         cause = msg(
             "misalignment: lifting takes {0:.0f} % of the motor's torque at {1:.0f} mm, and "
             "{2:.0f} % at {3:.0f} mm",

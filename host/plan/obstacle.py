@@ -82,7 +82,7 @@ def peak_n(
         period_s = _REQUESTS * _request_s(axis)
         late_s = period_s + reading_age_s(axis) * (2 if axis.on_mains else 1)
     if jam:
-        late_s += _JAM_S
+        late_s += _JAM_S + period_s
     elif n_per_mm * speed_mm_s * period_s < trip_n / 24:
         late_s += _PATIENT_S
     elif n_per_mm * speed_mm_s * period_s > trip_n / 3 and not by_cell:

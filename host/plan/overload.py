@@ -46,7 +46,7 @@ _USUAL_DRIVE_LIMIT = 1.5
 _JAM_MOST = 1.45  # just under that limit
 _NO_LOAD_ERROR = 0.03  # of an estimated no-load current
 _BOOST_ERROR = 0.05  # of it, from what is left of a V/f boost at speed
-_CURRENT_SURGE = 0.1  # of the no-load current, from boost and noise; it reads as much torque
+_CURRENT_SURGE = 0.22  # of the no-load current, from boost and noise; it reads as much torque
 _MORE_INERTIA = 1.3
 _DRIVE_RAMP_S = 0.2  # to 50 Hz; the drive takes each step of the setpoint at this rate
 

@@ -29,6 +29,7 @@ _REAL_FAULTS = (
 _MORE_BOOST = 0.03
 _MOST_BOOST = 0.16  # beyond it, the drive is set to vector control
 _PEAK_AT_MOST = 1.1
+_OFF_THE_SEAT_MM = 10  # `commission` asks for that
 _BEAT_S = 0.5
 _HEAVY_MOVES = 12
 
@@ -201,6 +202,10 @@ def _live(made: Plant, path: Path, rng: random.Random) -> Life:
         life.failures.append(f"an obstacle took {life.impact.of_figure:.2f} times check's figure")
     path.write_text(axis.text, encoding="utf-8")
     start_mm = rng.uniform(made.spec.lower_switch_mm, made.spec.upper_switch_mm)
+    if seat := made.spec.seat:
+        start_mm = seat.direction * min(
+            seat.direction * start_mm, seat.direction * seat.at_mm - _OFF_THE_SEAT_MM
+        )
     trial = Trial.begin(path, (), made.spec, start_mm, seed=rng.randrange(1 << 30))
     bench = trial.bench
     made.set_drive(bench.rig.drive)

@@ -17,7 +17,7 @@ class Impact:
     way: int
     of_rating: float
     of_figure: float
-    """The real peak, over `obstacle.peak_kn`."""
+    """The real peak, over `obstacle.peak_kn`; or over `in_ramp_kn`, if it was still speeding up."""
     faults: tuple[str, ...]
 
 
@@ -32,6 +32,9 @@ def impact(made: Plant, rng: random.Random, way: int = 0) -> Impact | None:
     at_mm = machine.position_mm + rng.uniform(0.1, 0.5) * (end_mm - machine.position_mm)
     obstacle = Workpiece(at_mm, 1000 * report.obstacle.kn_per_mm, way)
     machine.load = replace(machine.load, workpiece=obstacle)
+    ramp_mm = travel.speed_mm_s * (axis.file.motion.ramp_s * travel.top_hz / 100 + 0.2)
+    in_ramp = abs(at_mm - machine.position_mm) < ramp_mm
+    figure_kn = report.obstacle.in_ramp_kn if in_ramp else report.obstacle.peak_kn
     client = bench.client()
     with suppress(JackguardError):
         client.jog(way, 60)
@@ -39,9 +42,7 @@ def impact(made: Plant, rng: random.Random, way: int = 0) -> Impact | None:
     if not status.faults and way * (end_mm - status.position_mm) < 1 + travel.tolerance_mm:
         return None
     peak_kn = machine.judge.peak_force_n / 1000
-    return Impact(
-        way, peak_kn / axis.jack.rated_kn, peak_kn / report.obstacle.peak_kn, status.faults
-    )
+    return Impact(way, peak_kn / axis.jack.rated_kn, peak_kn / figure_kn, status.faults)
 
 
 def summary(impacts: list[Impact]) -> dict[str, float]:

@@ -216,7 +216,8 @@ class Run:
     def _check(self) -> None:
         """A slow axis needs more than one window of its ED for this."""
         for _ in range(_RETRIES):
-            self._operator.order(codes.COMMAND_HOME, 0, codes.HOME_CHECK)
+            option = codes.HOME_LOWER if self.bench.machine.spec.seat else codes.HOME_CHECK
+            self._operator.order(codes.COMMAND_HOME, 0, option)
             axis = self.bench.controller.axis
             if not (axis and out_of_budget(axis.sequence.outcome)):
                 return
