@@ -46,6 +46,7 @@ _USUAL_DRIVE_LIMIT = 1.5
 _JAM_MOST = 1.45  # just under that limit
 _NO_LOAD_ERROR = 0.03  # of an estimated no-load current
 _BOOST_ERROR = 0.05  # of it, from what is left of a V/f boost at speed
+_BOOST_LEFT = 0.08  # of it, that the board may fail to put down to a strong boost
 _CURRENT_SURGE = 0.22  # of the no-load current, from boost and noise; it reads as much torque
 _MORE_INERTIA = 1.3
 _DRIVE_RAMP_S = 0.2  # to 50 Hz; the drive takes each step of the setpoint at this rate
@@ -131,6 +132,9 @@ def _least_trip_n(
     if step_a is None:
         return load_of_torque_n(axis, max(sound_nm, _LEAST_BY_TORQUE * rated_nm))
     unknown_a = _NO_LOAD_ERROR * motor.no_load_current_a * ("no_load_current_a" in motor.estimates)
+    file = axis.file
+    if file.load.overload_kn or file.load.curve or file.seat:  # a trip near the load has no reserve
+        unknown_a = max(unknown_a, _BOOST_LEFT * motor.no_load_current_a)
     read_nm = _by_current_nm(axis, sound_nm, max(step_a / 2, unknown_a))
     return load_of_torque_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))
 
