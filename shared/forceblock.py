@@ -19,14 +19,15 @@ SEAT_LOCKS = FIRST + 6  # 1 if the screw holds the force by itself until the bra
 PRESS_SHARE = FIRST + 7  # trips within the window
 UNSEAT_SHARE = FIRST + 8  # trips while the axis leaves the seat...
 UNSEAT_UM = FIRST + 9  # ...for so far
+SEAT_RISE_UM = FIRST + 10  # the force needs at least this travel
 
-POWER_Q15 = FIRST + 10  # permille of motor torque per step of the transducer's input
-POWER_IDLE_PERMILLE = FIRST + 11  # what the motor's own losses read as
-POWER_START_MS = FIRST + 12  # the starting current hides the load for so long
+POWER_Q15 = FIRST + 11  # permille of motor torque per step of the transducer's input
+POWER_IDLE_PERMILLE = FIRST + 12  # what the motor's own losses read as
+POWER_START_MS = FIRST + 13  # the starting current hides the load for so long
 
 # Tables with a share for each of CELLS equal parts of the stroke.
 CELLS = 32
-LOAD = FIRST + 13  # the working load
+LOAD = FIRST + 14  # the working load
 TRIP_DOWN = LOAD + CELLS
 TRIP_UP = TRIP_DOWN + CELLS
 BAND_DOWN = TRIP_UP + CELLS

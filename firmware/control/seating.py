@@ -105,7 +105,8 @@ class SeatedAxis(Axis):
         elif seen.span_ms and seen.sure and seen.most >= 0 and run.level_ms >= p[params.LAG_MS]:
             self._take((seen.least + seen.most) >> 1)
         lead_um = travel.covered_um(max(seen.speed_um_s, 0), p[forceblock.SEAT_LEAD_MS])
-        if self._along_um() + lead_um >= self._stands_um:
+        bears = 5 * self.load.pressing > 2 * p[params.SEAT_SHARE]
+        if bears and self._along_um() + lead_um >= self._stands_um:
             self._stood = True
             if p[forceblock.SEAT_LOCKS] and not p[params.CONTACTORS]:
                 run.cut(move.ending)
@@ -128,7 +129,12 @@ class SeatedAxis(Axis):
             self._stands_um = _FAR_UM
         elif risen > (full - self._touch_share) >> 2:
             way_um = min(along_um - self._touch_um, 100_000)
-            self._stands_um = along_um + way_um * fixed.ratio(full - share, risen, 256) // 256
+            ahead_um = way_um * fixed.ratio(full - share, risen, 256) // 256
+            # One step of a coarse reading looks like a seat far stiffer than any that is there.
+            least_um = fixed.scale(
+                p[forceblock.SEAT_RISE_UM], 32 * fixed.ratio(full - share, full, 1024)
+            )
+            self._stands_um = along_um + max(ahead_um, least_um)
             if 2 * risen > full - self._touch_share > full >> 2:
                 # The first reading may have been from before the seat. This one is not.
                 self._touch_um = along_um

@@ -13,6 +13,7 @@ from jackguard.shared import forceblock, params, sensors
 _LIGHTEST = 0.15  # of the curve's peak: no trip follows the load further down
 _BEFORE_THE_SEAT = 0.8  # of its force is an obstacle, if no sound move takes as much
 _PRESSING = 1.35  # of its force trips in the window
+_STIFFER = 2  # times than the axis file says, a seat may be
 _AT_CREEP = 1.1  # times the catalogue's torque, until it has been measured
 _CELL_LAG_MS = 30  # of its amplifier
 _SLIP_LAG_S = 0.08  # a current is judged by the slip, which is a mean over time
@@ -151,6 +152,7 @@ def _seat_lead_ms(axis: Axis, closing: SeatSection, plan: TravelPlan) -> int:
 
 def _seat_words(axis: Axis, closing: SeatSection, plan: TravelPlan) -> dict[int, int]:
     reading_n = seat_reading_n(axis, closing)
+    rise_mm = 1000 * closing.force_kn / seat.stiffest_n_per_mm(axis, closing)
     unseating_n = seat.unseating_n(axis, closing)
     return {
         forceblock.SEAT_END_UM: um(seat_window(axis, closing, plan).end_mm),
@@ -162,6 +164,7 @@ def _seat_words(axis: Axis, closing: SeatSection, plan: TravelPlan) -> dict[int,
             axis,
             unseating_n * max(1.25, 1.1 * reading_n / (1000 * closing.force_kn)),
         ),
+        forceblock.SEAT_RISE_UM: um(min(rise_mm / _STIFFER, axis.stroke_mm)),
         forceblock.UNSEAT_UM: um(closing.unseat_mm),
     }
 
