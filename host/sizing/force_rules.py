@@ -248,7 +248,7 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
         message=msg("Scatter of the seat's force, by the load cell")
         if by_cell
         else msg("Scatter of the seat's force, which is an estimate from the motor's torque"),
-        severity="warning",
+        severity="failed" if blur_n > force_n else "warning",
         estimate=not by_cell,
     )
     yield at_most(

@@ -269,6 +269,12 @@ GAPS = (
         ("unreported",),
     ),
     Gap(
+        "dead limit switch behind a seat",
+        "(lower|upper)-switch-dead",
+        lambda case, _: case.fault.startswith(getattr(axis_named(case.axis).file.seat, "end", "-")),
+        ("unreported",),
+    ),
+    Gap(
         "weak brake with no brake test",
         _WEAK_BRAKE,
         _off("brake_test"),
