@@ -59,7 +59,7 @@ class Message(str):
             return value.translated(lookup) if isinstance(value, Message) else value
 
         if self.edit:
-            return _EDITS[self.edit](*map(inner, self.values))
+            return _EDITS[self.edit](*(v if v is None else inner(v) for v in self.values))
         if not (self.values or self.named):
             return lookup(self.id)
         text = wording = ""

@@ -45,6 +45,8 @@ def test_braces_and_points_in_a_users_text_stay():
         (msg(", ").join([msg("up"), "up"]), "aufwärts, up"),
         (msg("up") * True + msg("Nut") * False, "aufwärts"),
         (msg("up").capitalize(), "Aufwärts"),
+        ((MOVED + " 7 kN  ").rstrip(), "Nut fuhr 1,25 mm aufwärts. 7 kN"),
+        ((" none " + MOVED + " none ").strip(), "none Nut fuhr 1,25 mm aufwärts. none"),
         (MOVED.rstrip(".").removeprefix("Nut "), "fuhr 1,25 mm aufwärts"),
         ((msg("up") + "\n" + MOVED).partition("\n")[0], "aufwärts"),
         (str(BadInput(msg("up"))), "aufwärts"),
