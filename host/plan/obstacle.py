@@ -13,7 +13,7 @@ from jackguard.host.plan import overload, stopping
 
 _USUAL_MM = 10  # in which the default obstacle takes the rated load
 _LESS_FRICTION = 0.9  # of the catalogue's: the same torque then makes more force
-_MORE_INERTIA = 1.1
+_MORE_INERTIA = 1.2
 _DRIVE_LIMIT = 1.5  # of the rated current
 _STEP_S = 0.004
 _PATIENT_S = 0.2  # the board waits so long over a force that hardly rises
