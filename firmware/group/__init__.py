@@ -1,0 +1,1 @@
+"""Several boards that move one platform. A layer above the axis, which only members load."""

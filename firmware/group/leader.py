@@ -1,0 +1,438 @@
+"""The first member. It takes commands as any axis does, and turns each into orders for all.
+
+    REST -> ASK --all admit--> ENERGISE --> CLOSE --all hold their load--> RUN --all rest--> REST
+    any --a refusal, a fault, silence, skew, or a member that stops--> ABORT --all rest--> REST
+
+Homing is four such moves: down to the first switch, clear of it, down until each has met its own,
+and up to the soft limit.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from jackguard.firmware.group import frames
+from jackguard.firmware.group.link import ABSENT_MS, Peer, since_ms
+from jackguard.firmware.group.member import Member
+from jackguard.firmware.group.plan import NEVER_MS
+from jackguard.firmware.guards import progress
+from jackguard.firmware.storage import clock
+from jackguard.shared import codes, faults, group, params, record, registers, travel
+
+if TYPE_CHECKING:
+    from array import array
+
+    from jackguard.firmware.hal import Polled
+    from jackguard.firmware.interface.commands import Commands
+    from jackguard.firmware.network.station import Station
+
+_NOTICE_MS = 4 * group.CYCLE_MS  # a change of the plan lies so far ahead, for all to hear of it
+_CONTACT_MS = 60  # for the wire's relays
+_WIRE_MS = 500
+_RESET_MS = 1500  # for the members to take a reset
+_LEG_MS = 500  # so much of a leg of homing must fit
+
+_DONE = 0
+_SEARCH = 1
+_CLEAR = 2
+_TOUCH = 3
+_PARK = 4
+
+
+class Leader(Member):
+    _all_homed = True
+
+    def join(self, line: Polled, station: Station, commands: Commands, image: array[int]) -> None:
+        super().join(line, station, commands, image)
+        size = self.p[params.GROUP_SIZE]
+        self._peers = [Peer(frames.REPORT_WORDS) for _ in range(size)]
+        self._peers[0].words = self._report
+        self._peers[0].silent_ms = self._leader.silent_ms = 0
+        self._sent = self._order
+        self._order[frames.JOB] = (self.words[record.BOOTS] & 0x3FFF) << 16 | (
+            self.board.ticks_ms() & 0x7FFF
+        )
+        self._jogged_um = [0] * size  # by each alone, since the group was last homed
+        self._leg = _DONE
+        self._keyed = self._touched = False
+        self._stage_ms = self._reset_ms = self._halted = self._slack_um = 0
+
+    # Commands
+
+    def homed(self) -> bool:
+        return self._all_homed and super().homed()
+
+    def start(self, source: int) -> int:
+        move = self.move
+        kind = frames.WIRED | frames.ABSOLUTE * self.homed()
+        origin_um = (self._extreme_um(1) + self._extreme_um(-1)) >> 1
+        distance_um = move.distance_um
+        if move.rescues:
+            kind = frames.SEEKS * (move.direction < 0 and not self.homed())
+            if self.homed() and 2 * self._spread_um() > self.p[params.GROUP_SKEW_UM]:
+                kind = frames.APART | frames.LEVELS
+                origin_um = self._extreme_um(move.direction)
+                distance_um = self._spread_um()
+        elif self.homed():
+            distance_um += move.direction * (self.height_um() - origin_um)
+            if self._spread_um() > self.p[params.GROUP_SKEW_UM] and not self.latch.count:
+                return self._refuse(self._furthest(frames.HEIGHT_UM, origin_um), codes.RESULT_SKEWED)
+        self._leg = _DONE
+        return self._ask(source, kind, origin_um, max(distance_um, 1), 0)
+
+    def nudge(self, source: int, number: int, offset_um: int) -> int:
+        """One member alone. It may not end further from the others than homing can make good."""
+        if number > len(self._peers):
+            return codes.RESULT_BAD_ARGUMENT
+        direction = 1 if offset_um > 0 else -1
+        self.move.ask(codes.STATE_JOGGING, direction, abs(offset_um), 0)
+        apart_um = 0
+        for n in range(len(self._peers)):
+            if n != number - 1:
+                apart_um = max(apart_um, direction * (self._lift_um(number - 1) - self._lift_um(n)))
+        if apart_um + abs(offset_um) > self.p[params.GROUP_REACH_UM]:
+            return self._refuse(number, codes.RESULT_SKEWED)
+        self._leg = _DONE
+        result = self._ask(source, frames.APART | frames.ALONE, 0, abs(offset_um), number)
+        if result == codes.RESULT_ACCEPTED:
+            self._jogged_um[number - 1] += offset_um
+        return result
+
+    def _lift_um(self, index: int) -> int:
+        return self._peers[index].words[frames.HEIGHT_UM] if self.homed() else self._jogged_um[index]
+
+    def home(self, source: int, option: int, keyed: bool = False) -> int:
+        if option != codes.HOME_LOWER:
+            return codes.RESULT_BAD_ARGUMENT
+        self._keyed = keyed
+        return self._ask_leg(source, _CLEAR if self._count(frames.ON_SWITCH) else _SEARCH)
+
+    def _ask_leg(self, source: int, leg: int) -> int:
+        p = self.p
+        move = self.move
+        clear_um = p[params.SWITCH_TOLERANCE_UM] + p[params.HYSTERESIS_UM]
+        kind = frames.WIRED
+        origin_um = self._extreme_um(-1)
+        if leg == _SEARCH:
+            kind |= frames.SEEKS
+            distance_um = p[params.STROKE_UM] + p[params.SAFETY_UM]
+        elif leg == _CLEAR:
+            distance_um = clear_um + p[params.OVERRUN_UM]
+        elif leg == _TOUCH:
+            kind = frames.APART | frames.SEEKS | frames.REFERS
+            distance_um = 2 * clear_um + p[params.OVERRUN_UM] + p[params.GROUP_REACH_UM]
+        else:
+            kind |= frames.ABSOLUTE | frames.PARKS
+            above_um = p[params.SOFT_LOW_UM] - p[params.LOWER_SWITCH_UM]
+            distance_um = self._spread_um() + above_um + p[params.TOLERANCE_UM]
+        speed_um_s = p[params.HOMING_UM_S] if leg == _SEARCH else 0
+        move.ask(codes.STATE_HOMING, -1 if kind & frames.SEEKS else 1, distance_um, speed_um_s)
+        if leg == _SEARCH:
+            move.needed_um = travel.covered_um(speed_um_s, _LEG_MS)
+        result = self._ask(source, kind | frames.KEYED * self._keyed, origin_um, distance_um, 0)
+        self._leg = leg if result == codes.RESULT_ACCEPTED else _DONE
+        return result
+
+    def _ask(self, source: int, kind: int, origin_um: int, distance_um: int, chosen: int) -> int:
+        move = self.move
+        order = self._order
+        if move.coast_from_um:
+            return self._refuse(1, codes.RESULT_BAD_ARGUMENT)
+        for n in range(len(self._peers)):
+            peer = self._peers[n]
+            if peer.doubled_ms or peer.silent_ms >= ABSENT_MS:
+                return self._refuse(n + 1, codes.RESULT_MEMBER_ABSENT)
+        if self._count(frames.TWO_LEADERS):
+            return self._refuse(1, codes.RESULT_MEMBER_ABSENT)
+        job = order[frames.JOB] = (order[frames.JOB] + 1) & clock.TICKS_MASK
+        order[frames.KIND] = kind
+        order[frames.STATE] = move.state
+        order[frames.DIRECTION] = move.direction
+        top_um_s = self.p[params.GROUP_TOP_UM_S]
+        creeps = move.speed_um_s <= self.p[params.CREEP_UM_S]
+        order[frames.SPEED_UM_S] = 0 if creeps else min(move.speed_um_s, top_um_s)
+        order[frames.DISTANCE_UM] = distance_um
+        order[frames.NEEDED_UM] = move.needed_um
+        order[frames.ORIGIN_UM] = origin_um
+        order[frames.CHOSEN] = chosen or job % len(self._peers) + 1
+        order[frames.RISE_MS] = order[frames.SLOW_MS] = NEVER_MS
+        order[frames.ENDING] = move.ending
+        self._slack_um = self._spread_um() if kind & frames.PARKS else 0
+        self._halted = 0
+        self._touched = False
+        if not self.latch.count:
+            order[frames.FIRST] = order[frames.CAUSE] = 0
+        self._image[registers.GROUP_WAIT_S] = 0
+        result = self._take_job(source)
+        if result != codes.RESULT_ACCEPTED:
+            return self._refuse(1, result)
+        self.holder = source
+        self.sequence.held = True
+        self._enter(frames.ASK)
+        return result
+
+    def _refuse(self, number: int, result: int) -> int:
+        if not self.move.result:
+            self.move.refuse(result)
+        if not self.latch.count:
+            self._order[frames.FIRST] = 0
+        self._blame(number, group.REFUSED + result)
+        self._image[registers.GROUP_WAIT_S] = min(self.move.wait_s(), 0xFFFF)
+        self._tell()
+        return result
+
+    def halt(self, outcome: int) -> None:
+        order = self._order
+        if self._halted or order[frames.STAGE] == frames.REST:
+            return
+        self._halted = outcome
+        if order[frames.STAGE] == frames.RUN and not order[frames.KIND] & frames.APART:
+            order[frames.ENDING] = outcome
+            self._plan.stop(self._time_ms() + _NOTICE_MS)
+        else:
+            self._abort()
+
+    def reset_drive(self) -> None:
+        super().reset_drive()
+        order = self._order
+        self._resets = order[frames.RESETS] = (order[frames.RESETS] + 1) & 0xFFFF
+        order[frames.FIRST] = order[frames.CAUSE] = 0
+        self._reset_ms = _RESET_MS
+
+    # What the reports say
+
+    def _listen(self, now_ms: int, elapsed_ms: int) -> None:
+        peers = self._peers
+        for n in range(1, len(peers) if elapsed_ms else 0):
+            peers[n].age(elapsed_ms)
+        for _ in peers:
+            number = self._link.receive()
+            if 1 < number <= len(peers):
+                peers[number - 1].take(self._link.data)
+            if not number or self.board.ticks_ms() != now_ms:
+                return
+
+    def _count(self, flag: int) -> int:
+        count = 0
+        for peer in self._peers:
+            count += peer.words[frames.FLAGS] & flag != 0
+        return count
+
+    def _extreme_um(self, direction: int) -> int:
+        furthest_um = direction * self.height_um()
+        for peer in self._peers:
+            furthest_um = max(furthest_um, direction * peer.words[frames.HEIGHT_UM])
+        return direction * furthest_um
+
+    def _spread_um(self) -> int:
+        return self._extreme_um(1) - self._extreme_um(-1)
+
+    def _furthest(self, word: int, middle_um: int) -> int:
+        number = most_um = 0
+        for n in range(len(self._peers)):
+            off_um = abs(self._peers[n].words[word] - middle_um)
+            if off_um >= most_um:
+                number = n + 1
+                most_um = off_um
+        return number
+
+    def _blame(self, number: int, cause: int) -> None:
+        """The first cause stands, but a fault replaces one that is none."""
+        order = self._order
+        if not order[frames.FIRST] or cause < group.REFUSED <= order[frames.CAUSE]:
+            order[frames.FIRST] = number
+            order[frames.CAUSE] = cause
+
+    def _fail(self, number: int, cause: int, fault: int, value: int) -> None:
+        self._blame(number, cause)
+        self._abort()
+        self._halted = codes.OUTCOME_FAULT
+        self.latch.set(fault, value)
+
+    # The move
+
+    def _time_ms(self) -> int:
+        return since_ms(self.board.ticks_ms(), self._order[frames.GO_MS])
+
+    def _enter(self, stage: int) -> None:
+        self._order[frames.STAGE] = stage
+        self._stage_ms = 0
+        self._sent_ms = (self.board.ticks_ms() - ABSENT_MS) & clock.TICKS_MASK  # tell it at once
+
+    def _abort(self) -> None:
+        if frames.REST < self._order[frames.STAGE] < frames.ABORT:
+            self._enter(frames.ABORT)
+            self._break_off()
+
+    def steer(self, elapsed_ms: int) -> None:
+        order = self._order
+        source = self.holder
+        super().steer(elapsed_ms)
+        self._stage_ms = min(self._stage_ms + elapsed_ms, NEVER_MS)
+        self._reset_ms = max(self._reset_ms - elapsed_ms, 0)
+        self._all_homed = self._count(frames.HOMED) == len(self._peers)
+        self._take_faults()
+        if order[frames.STAGE] != frames.REST:
+            self._lead(source)
+        elif self.homed():
+            order[frames.SKEW_UM] = self._spread_um()
+
+    def _take_faults(self) -> None:
+        """The leader shows any member's fault, so that one reset serves all."""
+        order = self._order
+        rescues = order[frames.STAGE] != frames.REST and self.move.rescues
+        for n in range(len(self._peers)):
+            words = self._peers[n].words
+            fault = words[frames.FAULT] - 1
+            ended = order[frames.STAGE] and words[frames.OUTCOME] == codes.OUTCOME_FAULT
+            ended = ended and words[frames.JOB] == order[frames.JOB]
+            if fault < 0 or (not ended and (rescues or (n and self._reset_ms))):
+                continue
+            if n and self._peers[n].silent_ms < ABSENT_MS:
+                self._fail(n + 1, fault, faults.GROUP_MEMBER, n + 1)
+            elif not n and (fault != faults.GROUP_MEMBER or not order[frames.FIRST]):
+                self._fail(1, fault, fault, 0)
+
+    def _lead(self, source: int) -> None:
+        order = self._order
+        stage = order[frames.STAGE]
+        busy = answered = armed = enabled = unready = 0
+        for n in range(len(self._peers)):
+            peer = self._peers[n]
+            words = peer.words
+            phase = words[frames.PHASE]
+            joined = words[frames.JOB] == order[frames.JOB]
+            if self._is_lost(peer, joined):
+                self._fail(n + 1, faults.GROUP_LINK, faults.GROUP_LINK, n + 1)
+                continue
+            answered += joined
+            busy += progress.ARMING <= phase <= (progress.STORING if n else progress.SETTLING)
+            busy += not joined and stage != frames.ABORT
+            if joined and progress.ARMING <= phase < progress.BRAKING:
+                armed += words[frames.FLAGS] & frames.ARMED != 0 or phase > progress.ARMING
+                enabled += phase > progress.ARMING or n + 1 == order[frames.CHOSEN]
+                unready += not words[frames.FLAGS] & frames.HOLDS
+                self._shorten(words[frames.ROOM_UM])
+            elif joined:
+                armed += 1
+                enabled += 1
+            if joined and not words[frames.RESULT]:
+                self._heed(n + 1, words)
+        size = len(self._peers)
+        stage = order[frames.STAGE]
+        if stage == frames.ASK:
+            if answered == size and self._all_admit() and armed == size:
+                self._enter(frames.ENERGISE)
+        elif not busy:
+            if stage != frames.ABORT or self._stage_ms > group.CREEPING_SILENCE_MS:
+                self._finish(source)
+        elif stage == frames.ENERGISE:
+            if enabled < size:
+                self._stage_ms = 0
+            elif self._stage_ms >= _CONTACT_MS:
+                self._enter(frames.CLOSE)
+        elif stage == frames.CLOSE:
+            self._go(unready)
+        elif stage == frames.RUN:
+            self._watch_run()
+
+    def _is_lost(self, peer: Peer, joined: bool) -> bool:
+        stage = self._order[frames.STAGE]
+        if not joined:  # it has not taken the order, or has restarted since
+            return self._stage_ms >= ABSENT_MS if stage == frames.ASK else not self._halted
+        if progress.STARTING <= peer.words[frames.PHASE] < progress.BRAKING:
+            left_um = self._order[frames.DISTANCE_UM] - self._plan.travel_um(self._time_ms())
+            ending = stage == frames.RUN and left_um <= self._plan.tail_um
+            slow = ending or self._kind & frames.APART or stage == frames.ABORT
+            return peer.silent_ms >= (group.CREEPING_SILENCE_MS if slow else group.SILENCE_MS)
+        return peer.silent_ms >= ABSENT_MS
+
+    def _shorten(self, room_um: int) -> None:
+        if self._order[frames.RISE_MS] == NEVER_MS:
+            self._plan.shorten(max(room_um, 1))
+
+    def _heed(self, number: int, words: array[int]) -> None:
+        """A member that wants to stop, or has."""
+        order = self._order
+        outcome = words[frames.OUTCOME]
+        flags = words[frames.FLAGS]
+        if flags & frames.MET_SWITCH and order[frames.KIND] & frames.REFERS:
+            if not self._touched:
+                reach_um = self.p[params.GROUP_REACH_UM]
+                self._plan.shorten(self._plan.travel_um(self._time_ms()) + reach_um)
+            self._touched = True
+            return
+        self._touched = self._touched or flags & frames.MET_SWITCH != 0
+        good = outcome in (0, order[frames.ENDING], codes.OUTCOME_MISSED, codes.OUTCOME_GROUP)
+        if not (good or self._halted):
+            self._blame(number, group.HALTED + outcome)
+            self.halt(outcome)
+        if flags & frames.BROKE_OFF:
+            self._abort()
+
+    def _all_admit(self) -> bool:
+        """A refusal that no wait ends comes first, and then the longest wait."""
+        move = self.move
+        number = 0
+        for n in range(len(self._peers)):
+            words = self._peers[n].words
+            before = move.result
+            wait_ms = move.wait_ms
+            if words[frames.WAIT_MS]:
+                move.defer(words[frames.RESULT], words[frames.WAIT_MS])
+            elif words[frames.RESULT]:
+                move.refuse(words[frames.RESULT])
+            if before != move.result or wait_ms != move.wait_ms:
+                number = n + 1
+        if number:
+            self.journal.note_routine(codes.EVENT_REFUSED, move.result, move.wait_s())
+            self._refuse(number, move.result)
+            self.halt(codes.OUTCOME_REFUSED)
+        return not number
+
+    def _go(self, unready: int) -> None:
+        order = self._order
+        if unready:
+            self._stage_ms = 0
+        elif self._count(frames.WIRE_CLOSED) == len(self._peers) or not self._kind & frames.WIRED:
+            lead_ms = _NOTICE_MS + self.p[params.BRAKE_OPEN_MS]
+            order[frames.GO_MS] = (self.board.ticks_ms() + lead_ms) & clock.TICKS_MASK
+            self._enter(frames.RUN)
+        elif self._stage_ms >= _WIRE_MS:
+            self._fail(1, faults.GROUP_WIRE, faults.GROUP_WIRE, 0)
+
+    def _watch_run(self) -> None:
+        order = self._order
+        if self._kind & frames.APART:
+            return
+        if order[frames.RISE_MS] == NEVER_MS and self._count(frames.TURNS) == len(self._peers):
+            self._plan.rise(self._time_ms() + _NOTICE_MS)
+        low_um = high_um = self._report[frames.ERROR_UM]
+        for peer in self._peers:
+            low_um = min(low_um, peer.words[frames.ERROR_UM])
+            high_um = max(high_um, peer.words[frames.ERROR_UM])
+        skew_um = order[frames.SKEW_UM] = high_um - low_um
+        if skew_um > self.p[params.GROUP_SKEW_UM] + self._slack_um:
+            number = self._furthest(frames.ERROR_UM, 0)
+            self._fail(number, faults.GROUP_SKEW, faults.GROUP_SKEW, skew_um)
+
+    def _finish(self, source: int) -> None:
+        order = self._order
+        run = self.sequence
+        if order[frames.STAGE] == frames.ABORT and not (self._halted or self._touched):
+            self._fail(1, faults.GROUP_WIRE, faults.GROUP_WIRE, 0)  # nothing else explains it
+        self._enter(frames.REST)
+        run.held = False
+        leg = self._leg
+        self._leg = _DONE
+        if self._halted:
+            run.outcome = self._halted
+        elif self._touched or not run.outcome:
+            run.outcome = order[frames.ENDING]
+        if self._halted or not leg:
+            return
+        if leg == _PARK:
+            for n in range(len(self._jogged_um)):
+                self._jogged_um[n] = 0
+        elif self._ask_leg(source, leg + 1) != codes.RESULT_ACCEPTED:
+            run.outcome = codes.OUTCOME_REFUSED

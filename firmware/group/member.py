@@ -1,0 +1,268 @@
+"""An axis in a group. It does what the order says if its own guards admit it, and reports back.
+
+It cuts its move by itself when the wire opens, when the leader falls silent, and when it is too
+far from the plan.
+"""
+
+from __future__ import annotations
+
+from array import array
+from typing import TYPE_CHECKING
+
+from jackguard.firmware.control.axis import Axis
+from jackguard.firmware.control.homing import Homing
+from jackguard.firmware.group import frames
+from jackguard.firmware.group.link import ABSENT_MS, Link, Peer, since_ms
+from jackguard.firmware.group.plan import Plan
+from jackguard.firmware.guards import progress
+from jackguard.firmware.storage import clock
+from jackguard.shared import codes, faults, group, params, record, registers, signals, travel
+
+if TYPE_CHECKING:
+    from jackguard.firmware.group.follower import Follower
+    from jackguard.firmware.hal import Polled
+    from jackguard.firmware.interface.commands import Commands
+    from jackguard.firmware.network.station import Station
+
+_RESTING_CYCLE_MS = 100
+_DRIFT_MS = 2000  # the leader's clock may lose 1 ms in so long
+
+
+class Reference(Homing):
+    """The leader plans the legs. This takes the reference, in the one that is for that."""
+
+    kind = 0
+
+    def expect(self, kind: int) -> None:
+        self.kind = kind
+        self._met = False
+
+    def met(self) -> bool:
+        return self._met
+
+    def leg_ended(self) -> int:
+        if self._run.outcome != codes.OUTCOME_ARRIVED:
+            return 0
+        if self.kind & frames.PARKS:
+            self._state.put(record.TEST_OWED | record.TAPED, False)
+        elif self.kind & frames.SEEKS and not self._met:
+            return signals.IN_LOWER
+        elif self.kind & frames.REFERS:
+            self._take_reference()
+        return 0
+
+
+class Member(Axis):
+    sequence: Follower
+    homing: Reference
+
+    def join(self, line: Polled, station: Station, commands: Commands, image: array[int]) -> None:
+        """From now on, this is polled in place of the drive's line."""
+        p = self.p
+        run = self.sequence
+        self._line = line
+        self._commands = commands
+        self._image = image
+        self._link = Link(station, p, self.board.serial, self.words[record.BOOTS])
+        self._leader = Peer(frames.ORDER_WORDS)
+        self._order = run.order = self._leader.words
+        self._plan = run.plan = Plan(p, self._order)
+        self._report = array("i", bytes(4 * frames.REPORT_WORDS))
+        self._sent = self._report
+        self.homing = Reference(run, self.pins, self.position, self.store, self.service, p)
+        self._polled_ms = self._sent_ms = self.board.ticks_ms()
+        self._ahead_ms = self._drift_ms = 0  # the leader's clock, over this one
+        self._resets = -1
+        self._kind = self._allowed_um = 0
+        self._broke_off = False
+        image[registers.GROUP_MEMBER] = p[params.GROUP_NUMBER]
+        image[registers.GROUP_SIZE] = p[params.GROUP_SIZE]
+
+    def start(self, source: int) -> int:
+        self.move.refuse(codes.RESULT_NOT_LEADER)
+        return codes.RESULT_NOT_LEADER
+
+    def home(self, source: int, option: int, keyed: bool = False) -> int:
+        return self.start(source)
+
+    def trip(self, fault: int, value: int = 0) -> None:
+        if not self.latch.count:
+            self._report[frames.FAULT] = fault + 1
+        super().trip(fault, value)
+
+    def height_um(self) -> int:
+        return self.words[record.POSITION_UM] + self.p[params.GROUP_OFFSET_UM]
+
+    def poll(self, now_ms: int, inputs: int) -> None:
+        run = self.sequence
+        if run.driving() and self._kind & frames.WIRED and not inputs & signals.IN_GROUP:
+            if not run.near_end():
+                self._break_off()
+        self._line.poll(now_ms, inputs)
+        elapsed_ms = min((now_ms - self._polled_ms) & clock.TICKS_MASK, ABSENT_MS)
+        self._polled_ms = now_ms
+        self._listen(now_ms, elapsed_ms)
+        cycle_ms = group.CYCLE_MS if self._order[frames.STAGE] else _RESTING_CYCLE_MS
+        if (now_ms - self._sent_ms) & clock.TICKS_MASK >= cycle_ms:
+            self._sent_ms = now_ms
+            self._link.send(self._sent, now_ms)
+
+    def _listen(self, now_ms: int, elapsed_ms: int) -> None:
+        """A frame can only be late, so the one that shows the leader's clock furthest is right."""
+        leader = self._leader
+        leader.age(elapsed_ms)
+        self._drift_ms += elapsed_ms
+        if self._drift_ms >= _DRIFT_MS:
+            self._drift_ms = 0
+            self._ahead_ms = (self._ahead_ms - 1) & clock.TICKS_MASK
+        order = self._order
+        boots = order[frames.BOOTS]
+        known = leader.silent_ms < ABSENT_MS
+        if self._link.receive() == 1 and leader.take(self._link.data):
+            ahead_ms = (order[frames.CLOCK_MS] - now_ms) & clock.TICKS_MASK
+            if not known or boots != order[frames.BOOTS]:
+                self._ahead_ms = ahead_ms
+                self._resets = order[frames.RESETS]
+            elif since_ms(ahead_ms, self._ahead_ms) > 0:
+                self._ahead_ms = ahead_ms
+            if order[frames.STAGE] == frames.ABORT:
+                self._break_off()
+
+    def _break_off(self) -> None:
+        run = self.sequence
+        if progress.ARMING <= run.phase < progress.BRAKING:
+            self._broke_off = True
+            run.outcome = run.outcome or codes.OUTCOME_GROUP
+            run.cut(run.outcome if run.outcome != codes.OUTCOME_ARRIVED else codes.OUTCOME_GROUP)
+
+    def _patience_ms(self) -> int:
+        """For a frame. A board that has come to rest may be writing its flash."""
+        if self.sequence.phase == progress.ARMING:
+            return ABSENT_MS
+        resting = self._kind & frames.APART or self.sequence.near_end()
+        return group.CREEPING_SILENCE_MS if resting else group.SILENCE_MS
+
+    def steer(self, elapsed_ms: int) -> None:
+        order = self._order
+        run = self.sequence
+        leader = self._leader
+        if order[frames.JOB] != self._report[frames.JOB] and order[frames.STAGE] == frames.ASK:
+            if run.phase == progress.IDLE and not (leader.doubled_ms or leader.silent_ms >= 100):
+                self._take_job(codes.SOURCE_NONE)
+        if progress.ARMING <= run.phase < progress.BRAKING:
+            self._obey()
+        elif order[frames.RESETS] != self._resets and run.phase == progress.IDLE:
+            if self._resets >= 0:
+                self._commands.reset(codes.SOURCE_NONE, False)
+            self._resets = order[frames.RESETS]
+        super().steer(elapsed_ms)
+        if run.driving() and abs(run.error_um) > self._allowed_um:
+            self.trip(faults.GROUP_SKEW, run.error_um)
+        self._tell()
+
+    def _take_job(self, source: int) -> int:
+        order = self._order
+        report = self._report
+        run = self.sequence
+        move = self.move
+        p = self.p
+        kind = self._kind = order[frames.KIND]
+        direction = order[frames.DIRECTION]
+        report[frames.JOB] = order[frames.JOB]
+        report[frames.RESULT] = report[frames.WAIT_MS] = 0
+        report[frames.ROOM_UM] = distance_um = order[frames.DISTANCE_UM]
+        self._broke_off = False
+        self.homing.expect(kind)
+        behind_um = direction * (order[frames.ORIGIN_UM] - self.height_um())
+        run.behind_um = behind_um if kind & frames.ABSOLUTE else 0
+        self._allowed_um = p[params.GROUP_SKEW_UM] + abs(run.behind_um) * (kind & frames.PARKS > 0)
+        if kind & frames.LEVELS:
+            distance_um = min(distance_um, behind_um)
+        chosen = order[frames.CHOSEN] == p[params.GROUP_NUMBER]
+        if (kind & frames.LEVELS and distance_um <= p[params.TOLERANCE_UM]) or (
+            kind & frames.ALONE and not chosen
+        ):
+            move.state = order[frames.STATE]
+            run.stand_by()
+            return codes.RESULT_ACCEPTED
+        distance_um = max(distance_um + run.behind_um, 1)
+        speed_um_s = max(order[frames.SPEED_UM_S], p[params.CREEP_UM_S])
+        move.ask(order[frames.STATE], direction, distance_um, speed_um_s)
+        move.needed_um = min(distance_um, order[frames.NEEDED_UM])
+        move.keyed = kind & frames.KEYED != 0
+        move.seeks = signals.IN_LOWER if kind & frames.SEEKS else 0
+        move.clears = move.references and not move.seeks
+        if self.words[record.FLAGS] & record.HOMED and not move.references:
+            move.shorten(travel.room_um(p, self.words[record.POSITION_UM], direction))
+        short_um = distance_um - move.distance_um
+        beyond = move.state == codes.STATE_MOVING and short_um > p[params.TOLERANCE_UM]
+        if beyond or move.distance_um <= 0:
+            move.refuse(codes.RESULT_BEYOND_LIMIT)
+        elif Axis.start(self, source) == codes.RESULT_ACCEPTED:
+            run.tests_brake = run.tests_enable = kind & frames.PARKS != 0
+            if move.blind:  # without its encoder it cannot keep level
+                self._break_off()
+                move.refuse(codes.RESULT_TRIPPED)
+        report[frames.RESULT] = move.result
+        report[frames.WAIT_MS] = move.wait_ms
+        return move.result
+
+    def _obey(self) -> None:
+        order = self._order
+        run = self.sequence
+        move = self.move
+        stage = order[frames.STAGE]
+        if self._leader.silent_ms >= self._patience_ms():
+            self.trip(faults.GROUP_LINK, 1)
+            return
+        if order[frames.JOB] != self._report[frames.JOB] or stage in (frames.REST, frames.ABORT):
+            self._break_off()
+            return
+        if run.phase == progress.ARMING:
+            chosen = order[frames.CHOSEN] == self.p[params.GROUP_NUMBER]
+            run.waits = stage < (frames.CLOSE if chosen else frames.ENERGISE)
+            if run.waits and self._kind & frames.WIRED and self.pins.active & signals.IN_GROUP:
+                if chosen:
+                    self.trip(faults.GROUP_WIRE, self.p[params.GROUP_NUMBER])
+        move.shorten(max(order[frames.DISTANCE_UM] + run.behind_um, 1))
+        if move.ending != codes.OUTCOME_STOPPED:
+            move.ending = order[frames.ENDING]
+        run.time_ms = since_ms(self.board.ticks_ms(), order[frames.GO_MS] - self._ahead_ms)
+
+    def _tell(self) -> None:
+        report = self._report
+        run = self.sequence
+        active = self.pins.active
+        phase = report[frames.PHASE] = run.phase
+        if progress.ARMING <= phase < progress.BRAKING and not self._kind & frames.APART:
+            report[frames.ROOM_UM] = self.move.distance_um - run.behind_um
+        ended = phase >= progress.BRAKING or phase == progress.IDLE
+        early = run.was_cut or (run.outcome != 0 and not run.travelled_um > 0)
+        report[frames.FLAGS] = (
+            frames.HOMED * (self.words[record.FLAGS] & record.HOMED != 0)
+            | frames.ON_SWITCH * (active & signals.IN_LOWER != 0)
+            | frames.ARMED * (phase == progress.ARMING and not self.store.due())
+            | frames.HOLDS * run.holds
+            | frames.TURNS * (run.driving() and run.stage > progress.BREAKAWAY)
+            | frames.WIRE_CLOSED * (active & signals.IN_GROUP != 0)
+            | frames.BROKE_OFF * (ended and (early or self._broke_off))
+            | frames.MET_SWITCH * self.homing.met()
+            | frames.TWO_LEADERS * (self._leader.doubled_ms > 0)
+        )
+        report[frames.HEIGHT_UM] = self.height_um()
+        report[frames.ERROR_UM] = run.error_um
+        report[frames.OUTCOME] = run.outcome
+        if not self.latch.count:
+            report[frames.FAULT] = 0
+        elif not (report[frames.FAULT] and self.latch.has(report[frames.FAULT] - 1)):
+            for fault in range(faults.COUNT):
+                if self.latch.has(fault):
+                    report[frames.FAULT] = fault + 1
+        order = self._order
+        image = self._image
+        alone = self._leader.silent_ms >= ABSENT_MS
+        image[registers.GROUP_FIRST] = 1 if alone else order[frames.FIRST] & 0xFF
+        image[registers.GROUP_CAUSE] = (
+            group.REFUSED + codes.RESULT_MEMBER_ABSENT if alone else order[frames.CAUSE] & 0xFFFF
+        )
+        image[registers.GROUP_SKEW_UM] = min(order[frames.SKEW_UM], 0xFFFF) & 0xFFFF
