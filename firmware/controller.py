@@ -20,12 +20,13 @@ from jackguard.firmware.interface.status import Status
 from jackguard.firmware.sensors.pins import Pins
 from jackguard.firmware.storage import clock, crash
 from jackguard.firmware.storage.store import Store
-from jackguard.shared import codes, faults, params, record, signals, trace
+from jackguard.shared import codes, faults, params, record, registers, signals, trace
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from jackguard.firmware.control.axis import Axis
+    from jackguard.firmware.group.member import Member
     from jackguard.firmware.hal import Board, Polled
     from jackguard.firmware.interface.buttons import Buttons
     from jackguard.firmware.interface.operator import Operator
@@ -102,10 +103,15 @@ class Controller:
         self.store.latch.warnings = 0
         if self.days is not None and self.store.reconfigured:
             self.days.reconfigured()
+        self.status.image[registers.GROUP_MEMBER] = 0
         active = self.store.config.active
         if active is not None:
             axis, self._line = parts.make_axis(self.board, self.pins, self.store, active)
             self.axis = axis
+            if self.network and axis.p[params.GROUP_SIZE]:
+                member: Member = axis  # type: ignore[assignment]
+                member.join(self._line, self.network.station, self.commands, self.status.image)
+                self._line = member
             self.store.reconfigured = False
             self._buttons = parts.make_panel(axis, self.commands, self.status)
             self._chores += axis.chores()

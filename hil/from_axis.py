@@ -106,6 +106,7 @@ def _wiring(axis: Axis, wear_sensors: int) -> tuple[int, int]:
         (signals.IN_DRIVE_FAULT, relay, file.inputs.drive_fault),
         (signals.IN_CONTACTOR, axis.on_mains and file.drive.auxiliary_contacts, "normally-closed"),
         (signals.IN_POSITION_1 * ((1 << len(file.plc.positions_mm)) - 1), True, "normally-open"),
+        (signals.IN_GROUP, file.sync, "normally-open"),
         (wear, file.wear.sensor == "switch", file.inputs.wear_switch),
     ):
         if fitted:

@@ -30,6 +30,8 @@ class Rig:
         self.network: Network | None = None  # the board's settings for it
         self.now_us = 0
         self.powered = True
+        self.wire_closed = False  # a group's stop wire
+        self.enabled = False  # the enable relay's contacts
         self.board_outputs = 0  # as the board sets them, ahead of any fault
 
         # Faults. The first three are masks of signals.OUT_* bits.
@@ -91,6 +93,7 @@ class Rig:
     def inputs(self) -> int:
         healthy = self.drive.healthy and self.powered and not self.drive_unpowered
         active = signals.IN_CONTACTOR if self.drive.picked_up else 0
+        active |= signals.IN_GROUP * self.wire_closed
         return self.machine.inputs(active if healthy else active | signals.IN_DRIVE_FAULT)
 
     def encoder(self) -> int:
@@ -143,6 +146,7 @@ class Rig:
         cut = not self.powered or machine.beyond_final_limit or machine.panel.emergency_stop
         if cut:
             bits = 0
+        self.enabled = bits & signals.OUT_ENABLE != 0
         hz = None
         if drive_powered:
             sign = 1 if self.phases_swapped == machine.spec.phases_swapped else -1

@@ -138,9 +138,9 @@ COAST_DOWN_UM = _add(27, "coast_down_um", "the same, lowering", low=0, high=100_
 HEARTBEAT_MS = _add(28, "heartbeat_ms", "silence that ends a remote move", low=500, high=10_000)
 
 # Inputs, as signals.IN_* bits
-INPUTS_USED = _add(29, "inputs_used", "inputs that are wired", low=0, high=0x1F7FFF)
+INPUTS_USED = _add(29, "inputs_used", "inputs that are wired", low=0, high=0x3F7FFF)
 INPUTS_INVERTED = _add(
-    30, "inputs_inverted", "inputs that are active when open", low=0, high=0x1F7FFF
+    30, "inputs_inverted", "inputs that are active when open", low=0, high=0x3F7FFF
 )
 
 # Duty
@@ -376,6 +376,16 @@ SEAT_UM = _add(168, "seat_um", "where the axis meets it", high=_LENGTH)
 SEAT_SHARE = _add(169, "seat_share", "the force with which it closes", high=MAX_SHARE)
 HOME_UM = _add(170, "home_um", "the upper switch, if positions count from it; else 0", high=_LENGTH)
 BAND_PERCENT = _add(171, "band_percent", "for the host: the band that is asked for", high=100)
+
+# A member of a group
+GROUP_SIZE = _add(172, "group_size", "members of its group; 0 for none", high=8, essential=True)
+GROUP_NUMBER = _add(173, "group_number", "its number there; 1 leads", high=8)
+GROUP_MARK = _add(174, "group_mark", "a checksum of what all members share", high=0xFFFFFFF)
+GROUP_SKEW_UM = _add(175, "group_skew_um", "skew that trips", high=100_000)
+GROUP_REACH_UM = _add(176, "group_reach_um", "the most that one member moves alone", high=_SPEED)
+GROUP_TOP_UM_S = _add(177, "group_top_um_s", "the group's top speed", high=_SPEED)
+GROUP_CREEP_UM_S = _add(178, "group_creep_um_s", "the group's creep speed", high=_SPEED)
+GROUP_OFFSET_UM = _add(179, "group_offset_um", "the platform's height over its position", low=-_SPEED, high=_SPEED)
 
 COUNT = len(PARAMETERS)
 DEFAULTS = tuple(entry.default for entry in PARAMETERS)[FIRST_COUNT:]

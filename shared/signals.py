@@ -23,7 +23,8 @@ IN_POSITION_1 = 0x20000  # from a PLC; stored position n is IN_POSITION_1 << (n 
 IN_POSITION_2 = 0x40000
 IN_POSITION_3 = 0x80000
 IN_POSITION_4 = 0x100000
-INPUTS = 0x1F7FFF
+IN_GROUP = 0x200000  # a group's wire: a contact of every member's enable relay, in series
+INPUTS = 0x3F7FFF
 # Wired normally closed unless the axis file says otherwise, so that a broken wire is active.
 NORMALLY_CLOSED = 0x7E93
 

@@ -73,6 +73,9 @@ def _limits(p: "array[int]") -> list[tuple[int, bool]]:
         (params.DUTY_MS, p[params.DUTY_MS] <= p[params.WINDOW_MS]),
         (params.HOUSING + params.NODE_TAU_DS, p[params.HOUSING + params.NODE_TAU_DS] > 0),
     ]
+    if p[params.GROUP_SIZE]:
+        rules.append((params.GROUP_NUMBER, 0 < p[params.GROUP_NUMBER] <= p[params.GROUP_SIZE]))
+        rules.append((params.GROUP_CREEP_UM_S, p[params.GROUP_CREEP_UM_S] > 0))
     for node in (params.HOUSING, params.NUT, params.GEAR):
         tau = node + params.NODE_TAU_DS
         resume = node + params.NODE_RESUME_MC

@@ -209,6 +209,9 @@ class Axis:
         self.homing.plan_first(option, keyed)
         return self._start_leg(source)
 
+    def nudge_member(self, source: int, number: int, offset_um: int) -> int:
+        return codes.RESULT_BAD_ARGUMENT
+
     def _start_leg(self, source: int) -> int:
         result = self.start(source)
         self.homing.started(result == codes.RESULT_ACCEPTED)

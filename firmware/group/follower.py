@@ -69,10 +69,9 @@ class Follower(Sequence):
         move = self.move
         if move.allowed_ms - self._on_ms <= self._stopping_ms + _RESERVE_MS:
             self.halt(move.allowed_by)
-        if move.distance_um - self.travelled_um <= self._coast_um and self.travelled_um > 0:
-            if self.phase != progress.STARTING:
-                self.halt(move.ending)
-                self._brake()
+        left_um = move.distance_um - self.travelled_um - self._coast_um
+        if left_um <= 0 < self.travelled_um and self.phase != progress.STARTING:
+            self.arrive()
         if self.phase == progress.STARTING:
             self._await_start(elapsed_ms)
         elif self.phase == progress.RELEASING and self.phase_ms >= p[params.BRAKE_OPEN_MS]:

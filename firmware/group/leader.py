@@ -12,6 +12,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jackguard.firmware.group import frames
+from jackguard.firmware.group.levels import Levels
 from jackguard.firmware.group.link import ABSENT_MS, Peer, since_ms
 from jackguard.firmware.group.member import Member
 from jackguard.firmware.group.plan import NEVER_MS
@@ -31,6 +32,8 @@ _CONTACT_MS = 60  # for the wire's relays
 _WIRE_MS = 500
 _RESET_MS = 1500  # for the members to take a reset
 _LEG_MS = 500  # so much of a leg of homing must fit
+
+_NO_WISH = (codes.OUTCOME_NONE, codes.OUTCOME_MISSED, codes.OUTCOME_GROUP)
 
 _DONE = 0
 _SEARCH = 1
@@ -52,7 +55,7 @@ class Leader(Member):
         self._order[frames.JOB] = (self.words[record.BOOTS] & 0x3FFF) << 16 | (
             self.board.ticks_ms() & 0x7FFF
         )
-        self._jogged_um = [0] * size  # by each alone, since the group was last homed
+        self._levels = Levels(self._peers)
         self._leg = _DONE
         self._keyed = self._touched = False
         self._stage_ms = self._reset_ms = self._halted = self._slack_um = 0
@@ -76,30 +79,21 @@ class Leader(Member):
         elif self.homed():
             distance_um += move.direction * (self.height_um() - origin_um)
             if self._spread_um() > self.p[params.GROUP_SKEW_UM] and not self.latch.count:
-                return self._refuse(self._furthest(frames.HEIGHT_UM, origin_um), codes.RESULT_SKEWED)
+                return self._refuse(self._levels.odd_one() + 1, codes.RESULT_SKEWED)
         self._leg = _DONE
         return self._ask(source, kind, origin_um, max(distance_um, 1), 0)
 
-    def nudge(self, source: int, number: int, offset_um: int) -> int:
+    def nudge_member(self, source: int, number: int, offset_um: int) -> int:
         """One member alone. It may not end further from the others than homing can make good."""
-        if number > len(self._peers):
+        if not (0 < number <= len(self._peers) and offset_um):
             return codes.RESULT_BAD_ARGUMENT
         direction = 1 if offset_um > 0 else -1
         self.move.ask(codes.STATE_JOGGING, direction, abs(offset_um), 0)
-        apart_um = 0
-        for n in range(len(self._peers)):
-            if n != number - 1:
-                apart_um = max(apart_um, direction * (self._lift_um(number - 1) - self._lift_um(n)))
-        if apart_um + abs(offset_um) > self.p[params.GROUP_REACH_UM]:
+        apart_um = self._levels.ahead_um(number - 1, direction) + abs(offset_um)
+        if apart_um > self.p[params.GROUP_REACH_UM]:
             return self._refuse(number, codes.RESULT_SKEWED)
         self._leg = _DONE
-        result = self._ask(source, frames.APART | frames.ALONE, 0, abs(offset_um), number)
-        if result == codes.RESULT_ACCEPTED:
-            self._jogged_um[number - 1] += offset_um
-        return result
-
-    def _lift_um(self, index: int) -> int:
-        return self._peers[index].words[frames.HEIGHT_UM] if self.homed() else self._jogged_um[index]
+        return self._ask(source, frames.APART | frames.ALONE, 0, abs(offset_um), number)
 
     def home(self, source: int, option: int, keyed: bool = False) -> int:
         if option != codes.HOME_LOWER:
@@ -144,6 +138,10 @@ class Leader(Member):
                 return self._refuse(n + 1, codes.RESULT_MEMBER_ABSENT)
         if self._count(frames.TWO_LEADERS):
             return self._refuse(1, codes.RESULT_MEMBER_ABSENT)
+        # Each try against a jam adds skew, also while no position is known.
+        mends = kind & (frames.LEVELS | frames.ALONE | frames.PARKS)
+        if not mends and self._levels.spread_um() > self.p[params.GROUP_REACH_UM]:
+            return self._refuse(self._levels.odd_one() + 1, codes.RESULT_SKEWED)
         job = order[frames.JOB] = (order[frames.JOB] + 1) & clock.TICKS_MASK
         order[frames.KIND] = kind
         order[frames.STATE] = move.state
@@ -227,10 +225,10 @@ class Leader(Member):
     def _spread_um(self) -> int:
         return self._extreme_um(1) - self._extreme_um(-1)
 
-    def _furthest(self, word: int, middle_um: int) -> int:
+    def _furthest_from_plan(self) -> int:
         number = most_um = 0
         for n in range(len(self._peers)):
-            off_um = abs(self._peers[n].words[word] - middle_um)
+            off_um = abs(self._peers[n].words[frames.ERROR_UM])
             if off_um >= most_um:
                 number = n + 1
                 most_um = off_um
@@ -271,11 +269,12 @@ class Leader(Member):
         self._stage_ms = min(self._stage_ms + elapsed_ms, NEVER_MS)
         self._reset_ms = max(self._reset_ms - elapsed_ms, 0)
         self._all_homed = self._count(frames.HOMED) == len(self._peers)
+        self._levels.follow(self._all_homed)
         self._take_faults()
         if order[frames.STAGE] != frames.REST:
             self._lead(source)
-        elif self.homed():
-            order[frames.SKEW_UM] = self._spread_um()
+        else:
+            order[frames.SKEW_UM] = self._levels.spread_um()
 
     def _take_faults(self) -> None:
         """The leader shows any member's fault, so that one reset serves all."""
@@ -303,7 +302,8 @@ class Leader(Member):
             phase = words[frames.PHASE]
             joined = words[frames.JOB] == order[frames.JOB]
             if self._is_lost(peer, joined):
-                self._fail(n + 1, faults.GROUP_LINK, faults.GROUP_LINK, n + 1)
+                number = 1 if self._hears_nobody() else n + 1
+                self._fail(number, faults.GROUP_LINK, faults.GROUP_LINK, number)
                 continue
             answered += joined
             busy += progress.ARMING <= phase <= (progress.STORING if n else progress.SETTLING)
@@ -336,6 +336,13 @@ class Leader(Member):
         elif stage == frames.RUN:
             self._watch_run()
 
+    def _hears_nobody(self) -> bool:
+        """Then its own cable is the cause, unless there is only one other to hear."""
+        silent = 0
+        for peer in self._peers:
+            silent += peer.silent_ms >= group.SILENCE_MS >> 1
+        return 1 < silent == len(self._peers) - 1
+
     def _is_lost(self, peer: Peer, joined: bool) -> bool:
         stage = self._order[frames.STAGE]
         if not joined:  # it has not taken the order, or has restarted since
@@ -363,7 +370,7 @@ class Leader(Member):
             self._touched = True
             return
         self._touched = self._touched or flags & frames.MET_SWITCH != 0
-        good = outcome in (0, order[frames.ENDING], codes.OUTCOME_MISSED, codes.OUTCOME_GROUP)
+        good = outcome == order[frames.ENDING] or outcome in _NO_WISH
         if not (good or self._halted):
             self._blame(number, group.HALTED + outcome)
             self.halt(outcome)
@@ -413,7 +420,7 @@ class Leader(Member):
             high_um = max(high_um, peer.words[frames.ERROR_UM])
         skew_um = order[frames.SKEW_UM] = high_um - low_um
         if skew_um > self.p[params.GROUP_SKEW_UM] + self._slack_um:
-            number = self._furthest(frames.ERROR_UM, 0)
+            number = self._furthest_from_plan()
             self._fail(number, faults.GROUP_SKEW, faults.GROUP_SKEW, skew_um)
 
     def _finish(self, source: int) -> None:
@@ -429,10 +436,6 @@ class Leader(Member):
             run.outcome = self._halted
         elif self._touched or not run.outcome:
             run.outcome = order[frames.ENDING]
-        if self._halted or not leg:
-            return
-        if leg == _PARK:
-            for n in range(len(self._jogged_um)):
-                self._jogged_um[n] = 0
-        elif self._ask_leg(source, leg + 1) != codes.RESULT_ACCEPTED:
+        goes_on = _DONE < leg < _PARK and not self._halted
+        if goes_on and self._ask_leg(source, leg + 1) != codes.RESULT_ACCEPTED:
             run.outcome = codes.OUTCOME_REFUSED

@@ -95,9 +95,9 @@ class Member(Axis):
 
     def poll(self, now_ms: int, inputs: int) -> None:
         run = self.sequence
-        if run.driving() and self._kind & frames.WIRED and not inputs & signals.IN_GROUP:
-            if not run.near_end():
-                self._break_off()
+        opened = self._kind & frames.WIRED and not inputs & signals.IN_GROUP
+        if opened and run.driving() and not run.near_end():
+            self._break_off()
         self._line.poll(now_ms, inputs)
         elapsed_ms = min((now_ms - self._polled_ms) & clock.TICKS_MASK, ABSENT_MS)
         self._polled_ms = now_ms
@@ -146,9 +146,10 @@ class Member(Axis):
         order = self._order
         run = self.sequence
         leader = self._leader
-        if order[frames.JOB] != self._report[frames.JOB] and order[frames.STAGE] == frames.ASK:
-            if run.phase == progress.IDLE and not (leader.doubled_ms or leader.silent_ms >= 100):
-                self._take_job(codes.SOURCE_NONE)
+        asked = order[frames.JOB] != self._report[frames.JOB] and order[frames.STAGE] == frames.ASK
+        trusted = not leader.doubled_ms and leader.silent_ms < group.SILENCE_MS
+        if asked and trusted and run.phase == progress.IDLE:
+            self._take_job(codes.SOURCE_NONE)
         if progress.ARMING <= run.phase < progress.BRAKING:
             self._obey()
         elif order[frames.RESETS] != self._resets and run.phase == progress.IDLE:
@@ -215,15 +216,15 @@ class Member(Axis):
         if self._leader.silent_ms >= self._patience_ms():
             self.trip(faults.GROUP_LINK, 1)
             return
-        if order[frames.JOB] != self._report[frames.JOB] or stage in (frames.REST, frames.ABORT):
+        if order[frames.JOB] != self._report[frames.JOB] or not frames.REST < stage < frames.ABORT:
             self._break_off()
             return
         if run.phase == progress.ARMING:
             chosen = order[frames.CHOSEN] == self.p[params.GROUP_NUMBER]
             run.waits = stage < (frames.CLOSE if chosen else frames.ENERGISE)
-            if run.waits and self._kind & frames.WIRED and self.pins.active & signals.IN_GROUP:
-                if chosen:
-                    self.trip(faults.GROUP_WIRE, self.p[params.GROUP_NUMBER])
+            closed = self._kind & frames.WIRED and self.pins.active & signals.IN_GROUP
+            if closed and chosen and run.waits:
+                self.trip(faults.GROUP_WIRE, self.p[params.GROUP_NUMBER])
         move.shorten(max(order[frames.DISTANCE_UM] + run.behind_um, 1))
         if move.ending != codes.OUTCOME_STOPPED:
             move.ending = order[frames.ENDING]

@@ -25,6 +25,7 @@ _NEED_ACCESS = (
     | 1 << codes.COMMAND_NUT_CHANGED
     | 1 << codes.COMMAND_SERVICE_DONE
     | 1 << codes.COMMAND_SET_POSITION
+    | 1 << codes.COMMAND_NUDGE_MEMBER
 )
 _IN_A_MOVE = 1 << codes.COMMAND_STOP | 1 << codes.COMMAND_SET_CLOCK | 1 << codes.COMMAND_LOCK
 _WHEN_FROZEN = _IN_A_MOVE | 1 << codes.COMMAND_UPDATE
@@ -89,6 +90,8 @@ class Commands:
             device.hand_over()
         elif device.axis is None:
             return codes.RESULT_UNCOMMISSIONED
+        elif command == codes.COMMAND_NUDGE_MEMBER:
+            return device.axis.nudge_member(source, option, argument)
         elif command == codes.COMMAND_READ_DRIVE:
             return _read_drive(device.axis, argument, option >> 8, option & 0xFF)
         elif command <= codes.COMMAND_COAST_TEST:

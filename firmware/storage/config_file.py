@@ -122,6 +122,7 @@ class Config:
             or outputs & ~board.fitted_outputs
             or channels & ~board.fitted_analogue
             or features & ~board.features
+            or (p[params.GROUP_SIZE] and not board.ethernet)
             or (p[params.FORCE_PARTS] and board.kind == codes.BOARD_ESP32)
         ):
             return codes.RESULT_NOT_FITTED

@@ -91,6 +91,7 @@ class BenchBoard:
         self.fed = False
         self.start_ms = start_ms  # what the clock shows at boot
         self._rig = rig
+        self.crystal_ppm = 0
         self._epoch_us = 0
         self._first_count = 0
 
@@ -130,10 +131,14 @@ class BenchBoard:
         return bool(self.bus.inbound or self.service.inbound or ethernet)
 
     def ticks_ms(self) -> int:
-        return (self._rig.now_us - self._epoch_us) // 1000 & TICKS
+        return self._clock_us() // 1000 & TICKS
 
     def ticks_us(self) -> int:
-        return (self._rig.now_us - self._epoch_us) & TICKS
+        return self._clock_us() & TICKS
+
+    def _clock_us(self) -> int:
+        now_us = self._rig.now_us
+        return now_us - self._epoch_us + now_us * self.crystal_ppm // 1_000_000
 
     def inputs(self) -> int:
         if self.poison:

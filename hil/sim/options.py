@@ -39,20 +39,25 @@ class Options:
             raise BadInput("--link and --service-link are two ports. Give each its own path.")
 
 
-def parse_fault(text: str, spec: MachineSpec) -> tuple[str, float]:
-    """The name and the time of a `--fault NAME@SECONDS`."""
+def parse_time(text: str) -> float:
     name, at, when = text.strip().partition("@")
-    name = name.lower().replace("_", "-")
-    if name not in FAULTS:
-        guess = nearest(name, list(FAULTS))
-        hint = f"Did you mean {guess}? " if guess else ""
-        raise BadInput(f"--fault {text}: no such fault. {hint}`--list-faults` shows them all.")
     try:
         at_s = float(when.replace(",", ".")) if at else math.nan
     except ValueError:
         at_s = math.nan
     if not 0 <= at_s < 1e9:
         raise BadInput(f"--fault {text}: give the time in simulated seconds, as in {name}@12.5")
+    return at_s
+
+
+def parse_fault(text: str, spec: MachineSpec) -> tuple[str, float]:
+    """The name and the time of a `--fault NAME@SECONDS`."""
+    name = text.strip().partition("@")[0].lower().replace("_", "-")
+    if name not in FAULTS:
+        guess = nearest(name, list(FAULTS))
+        hint = f"Did you mean {guess}? " if guess else ""
+        raise BadInput(f"--fault {text}: no such fault. {hint}`--list-faults` shows them all.")
+    at_s = parse_time(text)
     fault = FAULTS[name]
     if not fault.applies(spec):
         raise BadInput(

@@ -13,6 +13,7 @@ from jackguard.host.axis.settings import (
     Settings,
     SiteSettings,
 )
+from jackguard.host.axis.sync import SyncSection
 from jackguard.host.catalogue.kinds import JackData, ScrewData
 from jackguard.host.language import msg
 from jackguard.host.tomlfile import Section
@@ -382,6 +383,7 @@ class AxisFile(Settings):
     train: TrainSection = TrainSection()
     guide: GuideSection | None = None
     cycle: CycleSection | None = None
+    sync: SyncSection | None = None
 
     @field_validator("name", mode="before")
     @classmethod
@@ -412,6 +414,14 @@ class AxisFile(Settings):
                 raise ValueError(
                     msg("{0} goes beyond jack.stroke_mm = {1:g}", key, self.jack.stroke_mm)
                 )
+        if self.sync and (self.encoder.kind != "incremental" or self.drive.is_contactor):
+            raise ValueError(msg("a member of a group needs a VFD and an incremental encoder"))
+        if self.sync and self.seat:
+            raise ValueError(msg("a member of a group cannot have a [seat]"))
+        if self.sync and (self.plc.link != "tcp" or self.load.opposes != "up"):
+            raise ValueError(
+                msg('a member of a group needs `plc.link = "tcp"` and `load.opposes = "up"`')
+            )
         if self.train.bevel_gear_model and self.train.bevel_gears == 0:
             raise ValueError(msg("train.bevel_gear_model needs train.bevel_gears of 1 or more"))
         return self

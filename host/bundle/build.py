@@ -30,6 +30,9 @@ _NOT_ON_CLASSIC_ESP32 = [
     f"jackguard.firmware.{name}"
     for name in (
         "drives.modules",
+        "group.follower",
+        "group.leader",
+        "group.member",
         "guards.modules",
         "interface.operator",
         "interface.tcp_server",

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from jackguard.host.commands import _group
 from jackguard.host.commands._options import PORT_HELP, Callback, Link, line_options
 from jackguard.host.errors import JackguardError
 from jackguard.host.language import msg
@@ -21,13 +22,13 @@ class _Whole(click.types.StringParamType):
         return [rv]
 
 
-def fleet_options(callback: Callback) -> Callback:
+def fleet_options(callback: Callback, required: bool = True) -> Callback:
     """Any number of --port and --unit, and the line's options, passed on as `links`."""
 
     @click.option(
         "--port",
         multiple=True,
-        required=True,
+        required=required,
         type=_Whole(),
         envvar="JACKGUARD_PORT",
         metavar="PORT",
@@ -46,12 +47,16 @@ def fleet_options(callback: Callback) -> Callback:
     def with_links(
         *args: Any, port: list[str], unit: list[str], line: LineSettings, **others: Any
     ) -> Any:
-        from jackguard.host.records.targets import parse_targets
-
-        links = [Link(*target, line) for target in parse_targets(port, unit)]
+        found = _group.targets(others.pop("group_file", None), port, unit)
+        links = [Link(*target, line) for target in found]
         return callback(*args, links=links, **others)
 
     return with_links
+
+
+def group_options(callback: Callback) -> Callback:
+    """The same, or a group file for its members."""
+    return _group.group_argument(fleet_options(callback, required=False))
 
 
 class Outcome:

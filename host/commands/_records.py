@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from jackguard.host.commands import _group
 from jackguard.host.commands._options import PORT_HELP, UNIT, Callback, Link, line_options
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg, translate
@@ -77,11 +78,15 @@ def boards_options(callback: Callback, required: bool = True) -> Callback:
     @line_options
     @functools.wraps(callback)
     def with_targets(*args: Any, ports: list[str], units: list[str], **others: Any) -> Any:
-        from jackguard.host.records.targets import parse_targets
-
-        return callback(*args, targets=parse_targets(ports, units), **others)
+        group_file = others.pop("group_file", None)
+        return callback(*args, targets=_group.targets(group_file, ports, units), **others)
 
     return with_targets
+
+
+def group_options(callback: Callback) -> Callback:
+    """The same, or a group file for its members."""
+    return _group.group_argument(boards_options(callback, required=False))
 
 
 def optional_link(callback: Callback) -> Callback:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from jackguard.host.commands import _group
 from jackguard.host.commands._options import board_option
 from jackguard.host.errors import BadInput, Refused
 from jackguard.host.language import msg
@@ -48,7 +49,7 @@ def command(
     everything: bool = False,
     board_name: str | None = None,
 ) -> None:
-    """Check an axis file against the makers' limits.
+    """Check an axis file or a group file against the makers' limits.
 
     Prints the verdict, then each failure and warning with what would fix it.
     Exits 1 if a finding fails; warnings do not.
@@ -58,6 +59,9 @@ def command(
     from jackguard.host.sizing.check import check_axis
     from jackguard.host.sizing.render import report_json, report_text
 
+    if _group.names_group(axis_file):
+        _group.refuse_options(html=html_path)
+        return _group.check(axis_file, as_json, everything, board_name)
     axis = load_axis(axis_file)
     board = advice.board_of(axis, board_name)
     report = advice.check_on_board(axis, board) if board else check_axis(axis)

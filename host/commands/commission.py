@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from jackguard.host.commands import _group
 from jackguard.host.commands._options import Link, code_option, link_options
 from jackguard.host.commands._records import FILE, db_option
 from jackguard.host.errors import BadInput, JackguardError, Refused
@@ -70,6 +71,9 @@ def command(
     from jackguard.host.commission.procedure import commission, open_job
     from jackguard.host.commission.record import identify, write_record
 
+    if _group.names_group(axis_file):
+        _group.refuse_options(redo=redo, restart=restart, name=name, **identification)
+        return _group.commission(axis_file, link, code)
     try:
         names = [read_choice(name, [step.name for step in steps.STEPS]) for name in redo]
     except BadInput as error:

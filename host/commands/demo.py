@@ -16,11 +16,16 @@ from jackguard.host.language.terminal import echo
     is_flag=True,
     help="Show the dashboard with a simulated year of history; by default on the lockstep bench.",
 )
+@click.option("--group", is_flag=True, help="Show four posts that stay level when one jams.")
 @web_options
 def command(
-    bench: str | None, web: bool, listen: int | None, allow_motion: bool, browser: bool
+    bench: str | None, web: bool, listen: int | None, allow_motion: bool, browser: bool, group: bool = False
 ) -> None:
     """Watch the firmware protect a simulated jack, beside the same machine unprotected."""
+    if group:
+        from jackguard.hil.demo.group import show_group
+
+        return show_group(click.echo)
     if web:
         from jackguard.hil.demo.plant import simulated_plant
         from jackguard.host.monitor.dashboard import Dashboard

@@ -13,7 +13,7 @@ import click
 
 from jackguard.host.commands._alarms import Receivers, alarm_options
 from jackguard.host.commands._numbers import Number
-from jackguard.host.commands._records import boards_options, db_option, set_clock_option
+from jackguard.host.commands._records import group_options, db_option, set_clock_option
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer, Refused
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import echo
@@ -104,7 +104,7 @@ class _Console:
 
 
 @click.command()
-@boards_options
+@group_options
 @db_option
 @click.option("--once", is_flag=True, help="Fetch what is new, and exit.")
 @click.option(
@@ -137,6 +137,8 @@ def command(
     receivers: Receivers,
 ) -> None:
     """Keep samples, counters and events of one or many axes in a database, until Ctrl-C."""
+    if not targets:
+        raise click.MissingParameter(param_hint="'--port'", param_type="option")
     if once and metrics is not None:
         raise BadInput(msg("--metrics needs a logger that keeps running. Leave out --once."))
     if replaces is not None and not (once and len(targets) == 1):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from jackguard.host.commands import _group
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import UNIT, board_option
 from jackguard.host.errors import BadInput
@@ -30,8 +31,10 @@ bench_option = click.option(
 
 def _list_faults(wanted: str) -> None:
     from jackguard.hil.faults import FAULTS
+    from jackguard.hil.group.faults import GROUP_FAULTS
 
     rows = [(fault.name, f"{fault.part}: {fault.meaning}") for fault in FAULTS.values()]
+    rows += [(f"N:{name}", meaning) for name, (meaning, _) in GROUP_FAULTS.items()]
     words = wanted.casefold().replace("_", " ").split()
     texts = (" ".join(row).casefold().replace("_", " ") for row in rows)
     found = [row for row, text in zip(rows, texts, strict=True) if all(w in text for w in words)]
@@ -68,7 +71,7 @@ def _list_faults(wanted: str) -> None:
     "faults",
     multiple=True,
     metavar="NAME@SECONDS",
-    help="Let a fault occur at this simulated time. May be repeated.",
+    help="Let a fault occur at this simulated time. May be repeated. In a group: 3:jam@20.",
 )
 @click.option(
     "--list-faults",
@@ -96,6 +99,9 @@ def command(
         return _list_faults(str(axis_file) if is_word else "")
     if axis_file is None:
         raise click.MissingParameter(param_hint="'AXIS.toml'", param_type="argument")
+    if _group.names_group(axis_file):
+        _group.refuse_options(hands=hands, board=board_name)
+        return _run_group(axis_file, options)
     from jackguard.hil.sim import Options, Simulator
     from jackguard.host.axis import load_axis
     from jackguard.host.flash import advice
@@ -120,6 +126,25 @@ def command(
             _obey(simulator)
         else:
             simulator.run()
+
+
+def _run_group(path: Path, options: dict[str, Any]) -> None:
+    from jackguard.hil.sim import Options
+    from jackguard.hil.sim.group import GroupSimulator
+    from jackguard.host.group.file import load_group
+
+    single = ("service_link", "service_listen", "tcp_listen", "state")
+    _group.refuse_options(**{name: options[name] for name in single})
+    _group.refuse_options(bench=options["bench"] == "micropython")
+    group = load_group(path)
+    with GroupSimulator(group, Options(**options)) as simulator:
+        for ending in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(ending, lambda *_: simulator.stop())
+        units = ",".join(str(member.unit) for member in group.members)
+        words = [f"port={name}" for name in simulator.ports]
+        words += [f"unit={group.members[0].unit}", f"units={units}", "bench=lockstep"]
+        echo(" ".join(["ready", *words]))
+        simulator.run()
 
 
 def _obey(simulator: "Simulator") -> None:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import click
 
-from jackguard.host.commands._fleet import Outcome, fleet_options, for_each
+from jackguard.host.commands._fleet import Outcome, for_each, group_options
 from jackguard.host.commands._options import Link, json_option
 from jackguard.host.language import msg
 from jackguard.host.link import display
@@ -13,11 +13,13 @@ from jackguard.host.protections import protection_lines, protections
 
 
 @click.command()
-@fleet_options
+@group_options
 @json_option
 @click.option("--counters", "with_counters", is_flag=True, help="Add the service counters.")
 def command(links: list[Link], as_json: bool, with_counters: bool) -> None:
     """Show state, position, duty, temperature, wear, faults and protections."""
+    if not links:
+        raise click.MissingParameter(param_hint="'--port'", param_type="option")
     for_each(links, lambda link: _status(link, with_counters, len(links) == 1), as_json)
 
 
@@ -28,6 +30,7 @@ def _status(link: Link, with_counters: bool, with_protections: bool) -> Outcome:
         drive_fault = present_drive_fault(axis, snapshot.status.faults)
         findings = drive_findings(axis, snapshot.status)
         ip_address = axis.ip_address()
+        group = axis.group()
         raw = snapshot.identity.raw
         active = protections(axis.parameters(), raw["firmware"], raw["board"])
     report = display.status_json(snapshot, counters) | {"drive_fault": drive_fault}
@@ -37,6 +40,9 @@ def _status(link: Link, with_counters: bool, with_protections: bool) -> Outcome:
     drive = msg("; ").join(filter(None, (drive_fault, *findings)))
     lines = [display.status_text(snapshot, counters, drive)]
     lines += [msg("Ethernet address: {0}", ip_address)] if ip_address else []
+    if group:
+        report["group"] = asdict(group)
+        lines.append(group.text())
     shown = {name: of for name, of in active.items() if with_protections or of.state == "off"}
     if shown:
         lines += ["", msg("Protections"), *protection_lines(shown)]

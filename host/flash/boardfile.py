@@ -86,6 +86,7 @@ class Inputs(_Section):
     position_2: Pin | None = None
     position_3: Pin | None = None
     position_4: Pin | None = None
+    group: Pin | None = None
 
 
 class Outputs(_Section):

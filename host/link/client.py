@@ -16,6 +16,7 @@ from jackguard.host.link.bus_settings import BusSettings
 from jackguard.host.link.channel import Channel
 from jackguard.host.link.errors import Busy, CommandRefused, ModbusError
 from jackguard.host.link.events import CLOCK_EPOCH, EventBatch, read_events
+from jackguard.host.link.group import GroupStatus, read_group
 from jackguard.host.link.history import Day, DayRows, held
 from jackguard.host.link.line import LineSettings
 from jackguard.host.link.motion import Commander, Watch, whole
@@ -115,6 +116,10 @@ class Client:
         packed = self._channel.read(registers.IP_ADDRESS, 2)
         return str(IPv4Address(packed)) if any(packed) else None
 
+    def group(self) -> GroupStatus | None:
+        """None for a single axis."""
+        return read_group(self._channel)
+
     def identity(self) -> Identity:
         return Identity.parse(self.read_block(layouts.IDENTITY))
 
@@ -167,6 +172,12 @@ class Client:
         """Creep by at most 5 mm, homed or not."""
         self.start(codes.COMMAND_NUDGE, whole(distance_mm, 1000, msg("a distance in mm")))
         return self._commander.finish(watch, None, _ARRIVED)
+
+    def nudge_member(self, member: int, distance_mm: float) -> Status:
+        """On a group's leader: let one member creep alone. It needs access."""
+        distance_um = whole(distance_mm, 1000, msg("a distance in mm"))
+        self.start(codes.COMMAND_NUDGE_MEMBER, distance_um, member)
+        return self._commander.finish(None, None, _ARRIVED)
 
     def home(
         self,

@@ -76,6 +76,13 @@ def for_board(
         parse_toml(stored.text, "")
     except JackguardError:  # it has none, or none that can be read
         return axis, ""
+    if "sync" in parse_toml(stored.text, "") and not (axis.file.sync or replace):
+        raise Refused(
+            msg(
+                "this board is a member of a group, and would then move alone. Run `jackguard "
+                "commission` with the group file, or take it out with --replace-measured."
+            )
+        )
     shared = many or commissioned_with not in (None, board.identity().serial)
     fitted, keys = (axis, []) if replace else own.for_machine(axis, stored.text, shared)
     same = own.same_mechanics(stored.text, axis.text)

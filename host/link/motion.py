@@ -3,13 +3,14 @@
 import math
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer, Refused
 from jackguard.host.language import msg
 from jackguard.host.link import layouts
 from jackguard.host.link.channel import Channel
 from jackguard.host.link.errors import CommandRefused, ModbusError, MoveEnded
+from jackguard.host.link.group import read_group
 from jackguard.host.link.readings import Status
 from jackguard.shared import codes, registers
 
@@ -21,6 +22,7 @@ MOVES = (
     codes.COMMAND_HOME,
     codes.COMMAND_RECOVER,
     codes.COMMAND_NUDGE,
+    codes.COMMAND_NUDGE_MEMBER,
     codes.COMMAND_COAST_TEST,
 )
 
@@ -36,6 +38,7 @@ def whole(value: float, scale: int, what: str) -> int:
     if not math.isfinite(value) or abs(value * scale) > _LARGEST_ARGUMENT:
         raise BadInput(msg("{0} is out of range for {1}", value, what))
     return round(value * scale)
+_OF_A_GROUP = (codes.RESULT_MEMBER_ABSENT, codes.RESULT_SKEWED, codes.RESULT_TRIPPED)
 
 
 class Commander:
@@ -62,7 +65,9 @@ class Commander:
             else:
                 status = self._deliver(request, ticket)
         if status.raw["result"] != codes.RESULT_ACCEPTED:
-            raise CommandRefused(command, status.raw["result"], status.raw["result_value"], status)
+            result, value = status.raw["result"], status.raw["result_value"]
+            refused = CommandRefused(command, result, value, status)
+            raise self._with_member(refused) if result in _OF_A_GROUP else refused
         return status
 
     def _deliver(self, request: bytes, ticket: int) -> Status:
@@ -103,8 +108,15 @@ class Commander:
     def finish(self, watch: Watch | None, seconds: float | None, good: tuple[str, ...]) -> Status:
         status = self.follow(watch, seconds)
         if status.outcome not in good:
-            raise MoveEnded(status)
+            raise self._with_member(MoveEnded(status))
         return status
+
+    def _with_member(self, error: Refused) -> Refused:
+        """A group's leader says which member it was."""
+        with suppress(NoAnswer):
+            if (group := read_group(self._channel)) and group.first:
+                error.args = (msg("{0}\n  {1}", error.args[0], group.why()),)
+        return error
 
     def stop(self) -> None:
         self._channel.write(registers.STOP, b"\0\1")

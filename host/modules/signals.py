@@ -37,6 +37,7 @@ def fast_inputs(axis: Axis) -> list[str]:
         *["emergency_stop"] * (file.inputs.emergency_stop != "none"),
         *["drive_fault"] * relay,
         *["contactor"] * (axis.on_mains and file.drive.auxiliary_contacts),
+        *["group"] * bool(file.sync),
         *["rotation"] * bool(file.encoder.rotation_pulses_per_rev),
     ]
 

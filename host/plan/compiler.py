@@ -17,6 +17,7 @@ from jackguard.host.plan import (
     motion_params,
     overload,
     signal_params,
+    sync_params,
 )
 from jackguard.host.plan.travel import travel_plan
 from jackguard.shared import driveblock, params, validate
@@ -41,6 +42,7 @@ def compile_params(axis: Axis) -> list[int]:
         **signal_params.inputs(axis),
         **signal_params.analogue(axis),
     }
+    values |= sync_params.sync(axis, values)
     block = [values[number] for number in range(params.COUNT)]
     bad = validate.first_bad(array("i", (max(-(1 << 30), min(n, 1 << 30)) for n in block)))
     if bad != validate.SOUND:

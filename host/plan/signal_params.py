@@ -34,6 +34,7 @@ def inputs(axis: Axis) -> dict[int, int]:
         signals.IN_CONTACTOR * (axis.on_mains and file.drive.auxiliary_contacts): "normally-closed",
         signals.IN_POSITION_1 * ((1 << len(file.plc.positions_mm)) - 1): "normally-open",
         signals.IN_ROTATION * bool(file.encoder.rotation_pulses_per_rev): "normally-open",
+        signals.IN_GROUP * bool(file.sync): "normally-open",
     }
     return {
         params.INPUTS_USED: sum(wired),

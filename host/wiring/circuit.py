@@ -59,6 +59,7 @@ _INPUTS = {
     "down": (msg("DOWN button"), "buttons", True),
     "reset": (msg("RESET button"), "buttons", True),
     "emergency_stop": (msg("signalling contact of safety relay K10"), "emergency_stop", False),
+    "group": (msg("stop wire: K4 of all members, in series"), "", False),
     "ptc": (msg("thermistor relay"), "ptc", False),
     "drive_fault": (msg("fault relay of the drive"), "drive_fault", False),
 }
@@ -132,6 +133,9 @@ def _output(axis: Axis, name: str, terminal: str) -> tuple[str, Path]:
         label = msg("drive: 0 to 10 V reference")
         converter = () if terminal.startswith("AO") else (Part("box", msg("PWM to 0 to 10 V")),)
         return label, Path(terminal, converter, label)
+    if name == "enable" and axis.file.sync:
+        label = msg("enable relay K4, with two contacts")
+        return label, Path(PLUS, (own, Part("coil", label)), ZERO)
     if not axis.on_mains:
         label = {
             "enable": msg("drive: enable input"),
@@ -275,8 +279,25 @@ def _buses(axis: Axis, board: BoardFile) -> Sheet:
     return Sheet(msg("Buses"), paths, notes)
 
 
+def _stop_wire(axis: Axis) -> Sheet:
+    place = axis.file.sync
+    paths = []
+    if place:
+        before = msg("wire from member {0}", place.member - 1) if place.member > 1 else PLUS
+        after = msg("wire to member {0}", place.member + 1)
+        if place.member == place.members:
+            after = msg("input `group` of every board")
+        paths.append(Path(_DRIVE_PLUS, (Part("make", "K4"),), msg("drive: enable input")))
+        paths.append(Path(before, (Part("make", "K4"),), after))
+    note = msg(
+        "K4 must drop within 15 ms. Join the 0 V of all members. One emergency stop must stop all "
+        "drives. Connect all boards to one Ethernet switch."
+    )
+    return Sheet(msg("The group's stop wire"), paths, [note])
+
+
 def sheets(axis: Axis, board: BoardFile) -> list[Sheet]:
-    found = [_safety(axis, board), _power(axis)]
+    found = [_safety(axis, board), _power(axis), _stop_wire(axis)]
     all_wires = list(wires(axis, board))
     for device in dict.fromkeys(wire.device for wire in all_wires):
         for title, outputs in (

@@ -45,7 +45,7 @@ def _parts(axis: Axis, board: BoardFile) -> Iterator[tuple[int, str]]:
         own = section != "outputs" and name.rstrip("1234") not in _BOUGHT_WITH_OTHERS
         if wire.key == "encoder.a" and axis.file.encoder.kind == "incremental":
             yield 1, msg("24 V encoder, {0} pulses a turn", axis.file.encoder.pulses_per_rev)
-        elif own or name in ("lamp", "alive"):
+        elif own or name in ("lamp", "alive") or (name == "enable" and axis.file.sync):
             yield 1, wire.meaning
     if board.settings.drive:
         yield 2, msg("120 Ω terminator, unless the device has a switch for it")

@@ -1,0 +1,1 @@
+"""Several posts under one platform, on one lockstep bench."""

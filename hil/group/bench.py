@@ -1,0 +1,184 @@
+"""Each post has its own board and rig. A frame, the stop wire and a switch join them.
+
+They take turns in slices of time. Frames and the wire's state pass between them after each slice.
+"""
+
+import bisect
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from jackguard.hil.benches.flash import MemoryFiles
+from jackguard.hil.benches.processor import Processor
+from jackguard.hil.benches.provision import provision
+from jackguard.hil.benches.stepping import Stepper
+from jackguard.hil.benches.stream import BenchStream
+from jackguard.hil.from_axis import make_rig
+from jackguard.hil.group.faults import GROUP_FAULTS
+from jackguard.hil.group.network import Switch
+from jackguard.hil.machine import MachineSpec
+from jackguard.host.group.file import Group
+from jackguard.host.link.client import Client
+from jackguard.host.link.transport import ModbusTransport
+from jackguard.shared import codes
+
+SLICE_US = 5000
+_RESTING_SLICE_US = 50_000
+_AWAKE_S = 0.5  # after a request or a fault, the slices stay short for so long
+_JOIN_S = 1.5  # for the boards to get an address, and to hear each other
+_LEAST_CHANGE_N = 20
+
+
+@dataclass(frozen=True)
+class Post:
+    """How a post differs from its axis file."""
+
+    spec: MachineSpec | None = None
+    load_share: float = 1.0  # of the working load
+    boost: float | None = None  # under V/f
+    start_delay_s: float = 0.0
+    crystal_ppm: int = 0
+    high_mm: float = 0.0  # the platform stands so much higher here than the post's position
+
+
+class GroupBench:
+    def __init__(
+        self,
+        group: Group,
+        posts: Sequence[Post] = (),
+        *,
+        stiffness_kn_per_mm: float = 1.0,
+        seed: int = 0,
+        blank: bool = False,
+        processor: Callable[[], Processor | None] = lambda: None,
+    ) -> None:
+        """Unless `blank`, commissioned and homed at mid-stroke."""
+        self.group = group
+        self.switch = Switch(seed)
+        self.broken: set[int] = set()  # members at which the wire is
+        self.bridged: set[int] = set()
+        self.peak_skew_mm = 0.0
+        self.posts: list[Stepper] = []
+        self._kinds = list(posts) or [Post() for _ in group.members]
+        self._n_per_mm = 1000 * stiffness_kn_per_mm
+        self._planned: list[tuple[int, int, str]] = []
+        self._disturbed_s = 0.0
+        rng = random.Random(seed)
+        for member, kind in zip(group.members, self._kinds, strict=True):
+            files = MemoryFiles()
+            if not blank:
+                provision(member.axis, files)
+            rig = make_rig(member.axis, kind.spec, seed=seed + member.number)
+            assert rig.ethernet is not None
+            rig.lan = self.switch
+            self.switch.plug(rig.ethernet)
+            rig.drive.boost = kind.boost
+            rig.drive.start_delay_s = kind.start_delay_s or rig.drive.start_delay_s
+            rig.machine.load_n *= kind.load_share
+            post = Stepper(
+                rig,
+                files,
+                processor=processor(),
+                start_ms=rng.randrange(1 << 30),
+                unit=member.unit,
+                serial=b"group-%02d" % member.number,
+            )
+            post.board.crystal_ppm = kind.crystal_ppm
+            self.posts.append(post)
+        self._moved_n = [0.0] * len(self.posts)
+        self.now_us = max(post.rig.now_us for post in self.posts)
+        self.run(_JOIN_S)
+
+    @property
+    def now_s(self) -> float:
+        return self.now_us / 1e6
+
+    @property
+    def heights_mm(self) -> list[float]:
+        pairs = zip(self.posts, self._kinds, strict=True)
+        return [post.machine.position_mm + kind.high_mm for post, kind in pairs]
+
+    @property
+    def skew_mm(self) -> float:
+        heights_mm = self.heights_mm
+        return max(heights_mm) - min(heights_mm)
+
+    @property
+    def at_rest(self) -> bool:
+        return all(post.at_rest for post in self.posts)
+
+    def client(self, number: int = 1) -> Client:
+        """The host's own client for a member. Its waits run the whole group."""
+        post = self.posts[number - 1]
+        return Client(ModbusTransport(BenchStream(self, post.bus)), post.board.unit)
+
+    def turn_key(self, on: bool = True) -> None:
+        for post in self.posts:
+            post.machine.panel.service_key = on
+        self.run(0.2)
+
+    def inject(self, number: int, name: str, at_s: float | None = None) -> None:
+        """A fault of `FAULTS` or `GROUP_FAULTS`, at this member."""
+        if at_s is not None and at_s > self.now_s:
+            bisect.insort(self._planned, (round(at_s * 1e6), number, name))
+        elif name in GROUP_FAULTS:
+            GROUP_FAULTS[name][1](self, number, True)
+        else:
+            self.posts[number - 1].inject(name)
+
+    def mend(self, number: int, name: str) -> None:
+        if name in GROUP_FAULTS:
+            GROUP_FAULTS[name][1](self, number, False)
+        else:
+            self.posts[number - 1].mend(name)
+
+    def power_on(self, number: int) -> None:
+        post = self.posts[number - 1]
+        post.rig.power(True)
+        post.powered = True
+        post.reset(codes.RESET_POWER_ON)
+
+    def run(self, seconds: float) -> None:
+        self.run_until(bool, seconds)
+
+    def run_until(self, condition: Callable[[], object], timeout_s: float) -> bool:
+        end_us = self.now_us + round(timeout_s * 1e6)
+        while not condition():
+            if self.now_us >= end_us:
+                return False
+            self.step(end_us - self.now_us)
+        return True
+
+    def settle(self, timeout_s: float = 600.0) -> bool:
+        self.run(0.2)
+        return self.run_until(lambda: self.at_rest, timeout_s)
+
+    def step(self, most_us: int = _RESTING_SLICE_US) -> None:
+        posts = self.posts
+        if not self.at_rest or any(post.bus.inbound for post in posts):
+            self._disturbed_s = self.now_s
+        awake = self.now_s < self._disturbed_s + _AWAKE_S
+        self.now_us += min(SLICE_US if awake else _RESTING_SLICE_US, most_us)
+        for post in posts:
+            while post.rig.now_us < self.now_us:
+                post.step(self.now_us - post.rig.now_us)
+        self.switch.advance(self.now_us)
+        closed = not self.broken and all(
+            post.rig.enabled or number in self.bridged for number, post in enumerate(posts, 1)
+        )
+        for post in posts:
+            post.rig.wire_closed = closed
+        self._bend_frame()
+        while self._planned and self._planned[0][0] <= self.now_us:
+            self.inject(*self._planned.pop(0)[1:])
+
+    def _bend_frame(self) -> None:
+        """A post that is high takes load from those that are low."""
+        heights_mm = self.heights_mm
+        self.peak_skew_mm = max(self.peak_skew_mm, max(heights_mm) - min(heights_mm))
+        mean_mm = sum(heights_mm) / len(heights_mm)
+        for n, post in enumerate(self.posts):
+            moved_n = self._n_per_mm * (heights_mm[n] - mean_mm)
+            if abs(moved_n - self._moved_n[n]) > _LEAST_CHANGE_N:
+                post.machine.load_n += moved_n - self._moved_n[n]
+                self._moved_n[n] = moved_n

@@ -1,0 +1,1 @@
+"""Several axes that move one platform."""
