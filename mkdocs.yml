@@ -19,6 +19,7 @@ nav:
       - manual/sizing.md
       - manual/machines.md
       - manual/force.md
+      - manual/group.md
       - manual/boards.md
       - manual/wiring.md
       - manual/network.md

@@ -106,7 +106,11 @@ COMMAND_READ_DRIVE = COMMANDS.add(
     "Read the drive's address `argument`, at rest. `option` is 256 × the function (1 to 4) + the "
     "count (up to 2 registers or 16 coils). `drive_read` and `drive_value` show the outcome.",
 )
-COMMAND_NUDGE_MEMBER = COMMANDS.add(23, "nudge_member", "On a group's leader: let member `option` alone creep by `argument` µm. Needs access.")
+COMMAND_NUDGE_MEMBER = COMMANDS.add(
+    23,
+    "nudge_member",
+    "On a group's leader: let member `option` alone creep by `argument` µm. Needs access.",
+)
 COMMAND_COUNT = len(COMMANDS)
 
 HOME_LOWER = 0
@@ -259,12 +263,22 @@ RESULT_SEAT_IN_THE_WAY = RESULTS.add(
     "that limit switch lies behind the seat",
     "Home on the other switch. Test this one by hand.",
 )
-RESULT_NOT_LEADER = RESULTS.add(33, "not_leader", "this board is a member of a group", "Give the command to the leader.")
-RESULT_MEMBER_ABSENT = RESULTS.add(34, "member_absent", "a member of the group is not heard, or two boards have its number",
+RESULT_NOT_LEADER = RESULTS.add(
+    33, "not_leader", "this board is a member of a group", "Give the command to the leader."
+)
+RESULT_MEMBER_ABSENT = RESULTS.add(
+    34,
+    "member_absent",
+    "a member of the group is not heard, or two boards have its number",
     "Check its supply and its Ethernet cable. All boards need the same firmware, and the same "
-    "group file from `jackguard commission`.")
-RESULT_SKEWED = RESULTS.add(35, "skewed", "the group is not level, or would not be",
-    "Run `jackguard home`, or with the service key `jackguard recover`.")
+    "group file from `jackguard commission`.",
+)
+RESULT_SKEWED = RESULTS.add(
+    35,
+    "skewed",
+    "the group is not level, or would not be",
+    "Run `jackguard home`, or with the service key `jackguard recover`.",
+)
 
 # How the last move ended.
 OUTCOMES = Table()
@@ -278,7 +292,9 @@ OUTCOME_TEMPERATURE = OUTCOMES.add(6, "temperature", "a temperature reached its 
 OUTCOME_LOW_SPEED = OUTCOMES.add(7, "low_speed", "the motor ran too long below 25 Hz")
 OUTCOME_FAULT = OUTCOMES.add(8, "fault", "a fault ended it")
 OUTCOME_REFUSED = OUTCOMES.add(
-    9, "refused", "the next step of homing, or a group's member, was refused; the event log says why"
+    9,
+    "refused",
+    "the next step of homing, or a group's member, was refused; the event log says why",
 )
 OUTCOME_MISSED = OUTCOMES.add(10, "missed", "it stopped outside the positioning tolerance")
 OUTCOME_SUPPLY_LOST = OUTCOMES.add(11, "supply_lost", "the 24 V supply was lost")

@@ -390,17 +390,40 @@ SEAT_MISSED = FAULTS.add(
     value="load per jack",
     unit="N",
 )
-GROUP_MEMBER = FAULTS.add(44, "group_member", "another member of the group has a fault",
-    "Run `jackguard status` for that member, and fix its fault. Then reset the leader.", value="the member", unit="number")
-GROUP_LINK = FAULTS.add(45, "group_link", "a member of the group fell silent in a move",
+GROUP_MEMBER = FAULTS.add(
+    44,
+    "group_member",
+    "another member of the group has a fault",
+    "Run `jackguard status` for that member, and fix its fault. Then reset the leader.",
+    value="the member",
+    unit="number",
+)
+GROUP_LINK = FAULTS.add(
+    45,
+    "group_link",
+    "a member of the group fell silent in a move",
     "Check that member's supply, its board and its Ethernet cable, and the network switch. Then "
-    "reset the leader.", value="the member", unit="number")
-GROUP_WIRE = FAULTS.add(46, "group_wire", "the group's stop wire is open, or bridged",
+    "reset the leader.",
+    value="the member",
+    unit="number",
+)
+GROUP_WIRE = FAULTS.add(
+    46,
+    "group_wire",
+    "the group's stop wire is open, or bridged",
     "Check the stop wire, its supply, and each member's enable relay. Then reset the leader.",
-    value="the member whose contact is bridged; 0 if the wire is open", unit="number")
-GROUP_SKEW = FAULTS.add(47, "group_skew", "a member did not keep level with the others",
+    value="the member whose contact is bridged; 0 if the wire is open",
+    unit="number",
+)
+GROUP_SKEW = FAULTS.add(
+    47,
+    "group_skew",
+    "a member did not keep level with the others",
     "Look for a jam or an overload at that member. Check its brake, motor, drive, enable relay and "
-    "encoder. Level the group with `jackguard recover`, then reset the leader.", value="the skew", unit="µm")
+    "encoder. Level the group with `jackguard recover`, then reset the leader.",
+    value="the skew",
+    unit="µm",
+)
 COUNT = len(FAULTS)
 
 WARNINGS = Table()

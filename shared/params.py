@@ -385,7 +385,9 @@ GROUP_SKEW_UM = _add(175, "group_skew_um", "skew that trips", high=100_000)
 GROUP_REACH_UM = _add(176, "group_reach_um", "the most that one member moves alone", high=_SPEED)
 GROUP_TOP_UM_S = _add(177, "group_top_um_s", "the group's top speed", high=_SPEED)
 GROUP_CREEP_UM_S = _add(178, "group_creep_um_s", "the group's creep speed", high=_SPEED)
-GROUP_OFFSET_UM = _add(179, "group_offset_um", "the platform's height over its position", low=-_SPEED, high=_SPEED)
+GROUP_OFFSET_UM = _add(
+    179, "group_offset_um", "the platform's height over its position", low=-_SPEED, high=_SPEED
+)
 
 COUNT = len(PARAMETERS)
 DEFAULTS = tuple(entry.default for entry in PARAMETERS)[FIRST_COUNT:]

@@ -236,9 +236,15 @@ GROUP = Table()
 GROUP_MEMBER = GROUP.add(186, "group_member", "its number in a group; 0 for none", kind="u16")
 GROUP_SIZE = GROUP.add(187, "group_size", "members of that group", kind="u16")
 GROUP_SKEW_UM = GROUP.add(188, "group_skew_um", "the skew by the encoders", kind="u16")
-GROUP_FIRST = GROUP.add(189, "group_first", "the member that first stopped or refused the last move; else 0", kind="u16")
-GROUP_CAUSE = GROUP.add(190, "group_cause", "why: its fault, or 256 + its result, or 512 + its outcome", kind="u16")
-GROUP_WAIT_S = GROUP.add(191, "group_wait_s", "on the leader: the longest wait of any member", kind="u16")
+GROUP_FIRST = GROUP.add(
+    189, "group_first", "the member that first stopped or refused the last move; else 0", kind="u16"
+)
+GROUP_CAUSE = GROUP.add(
+    190, "group_cause", "why: its fault, or 256 + its result, or 512 + its outcome", kind="u16"
+)
+GROUP_WAIT_S = GROUP.add(
+    191, "group_wait_s", "on the leader: the longest wait of any member", kind="u16"
+)
 
 MORE_DETAIL = Table()
 POSITION_DOUBT_UM = MORE_DETAIL.add(

@@ -228,7 +228,8 @@ class Member(Axis):
         move.shorten(max(order[frames.DISTANCE_UM] + run.behind_um, 1))
         if move.ending != codes.OUTCOME_STOPPED:
             move.ending = order[frames.ENDING]
-        run.time_ms = since_ms(self.board.ticks_ms(), order[frames.GO_MS] - self._ahead_ms)
+        go_ms = (order[frames.GO_MS] - self._ahead_ms) & clock.TICKS_MASK
+        run.time_ms = since_ms(self.board.ticks_ms(), go_ms)
 
     def _tell(self) -> None:
         report = self._report

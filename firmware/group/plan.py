@@ -68,7 +68,10 @@ class Plan:
             fast_ms = 0
             while high_ms - fast_ms > 1:
                 half_ms = (fast_ms + high_ms) >> 1
-                if _covered_um(2 * creep_um_s + _covered_um(self._ramp, half_ms), half_ms) > left_um:
+                if (
+                    _covered_um(2 * creep_um_s + _covered_um(self._ramp, half_ms), half_ms)
+                    > left_um
+                ):
                     high_ms = half_ms
                 else:
                     fast_ms = half_ms

@@ -1,6 +1,8 @@
 """Joins the host's client to a bench, so that its own code runs in virtual time."""
 
 import math
+from collections.abc import Callable
+from typing import Protocol
 
 from jackguard.hil.benches.board import Port
 from jackguard.hil.benches.stepping import Stepper
@@ -13,11 +15,18 @@ def _whole_us(seconds: float) -> float:
     return math.ceil(seconds * 1e6) / 1e6
 
 
+class Timeline(Protocol):
+    @property
+    def now_s(self) -> float: ...
+    def run(self, seconds: float) -> None: ...
+    def run_until(self, condition: Callable[[], object], timeout_s: float) -> bool: ...
+
+
 class BenchStream:
     name = "the bench"
     char_s = 0.0
 
-    def __init__(self, bench: Stepper, port: Port) -> None:
+    def __init__(self, bench: Timeline, port: Port) -> None:
         self._bench = bench
         self._port = port
 

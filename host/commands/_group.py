@@ -14,7 +14,7 @@ from jackguard.host.language.terminal import echo
 from jackguard.host.link.line import LineSettings
 
 if TYPE_CHECKING:
-    from jackguard.host.group.file import Group
+    from jackguard.host.group.file import Group, Member
     from jackguard.host.link.client import Client
     from jackguard.host.records.targets import Target
 
@@ -31,6 +31,18 @@ def refuse_options(**given: object) -> None:
     for name, value in given.items():
         if value is not None and value is not False and value != ():
             raise BadInput(msg("--{0} does not go with a group file", name.replace("_", "-")))
+
+
+def member_of(path: Path | None, number: int | None) -> "Member | None":
+    """None for an axis file."""
+    from jackguard.host.group.file import load_group
+
+    members = load_group(path).members if path and names_group(path) else ()
+    if not members and number is None:
+        return None
+    if number is None or not 1 <= number <= len(members):
+        raise BadInput(msg("give a group file with --axis, and one of its members with --member"))
+    return members[number - 1]
 
 
 def member_links(group: "Group", port: str | None, line: LineSettings) -> list[Link]:

@@ -30,6 +30,7 @@ GROUPS = {
         "stop": msg("Ramp the axis to rest. This is no emergency stop."),
         "reset": msg("Clear the faults whose cause is gone."),
         "recover": msg("Lower the load at creep speed, despite a fault."),
+        "level": msg("Let one member of a group creep alone."),
         "monitor": msg("Show the axes live in a web page."),
     },
     msg("Maintain"): {

@@ -19,7 +19,12 @@ from jackguard.host.language.terminal import echo
 @click.option("--group", is_flag=True, help="Show four posts that stay level when one jams.")
 @web_options
 def command(
-    bench: str | None, web: bool, listen: int | None, allow_motion: bool, browser: bool, group: bool = False
+    bench: str | None,
+    web: bool,
+    listen: int | None,
+    allow_motion: bool,
+    browser: bool,
+    group: bool = False,
 ) -> None:
     """Watch the firmware protect a simulated jack, beside the same machine unprotected."""
     if group:

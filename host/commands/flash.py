@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from jackguard.host.commands import _group
 from jackguard.host.commands._numbers import Number
 from jackguard.host.commands._options import UNIT
 from jackguard.host.errors import BadInput
@@ -30,6 +31,7 @@ from jackguard.host.language.terminal import echo
     metavar="AXIS.toml",
     help="Work out the pins and the Ethernet settings for this axis, as `wiring` draws them.",
 )
+@click.option("--member", type=int, metavar="N", help="If --axis is a group file: this member.")
 @click.option("--unit", type=UNIT, envvar="JACKGUARD_UNIT", help="The board's present address.")
 @click.option("--show", is_flag=True, help="Check the board file and print it; flash nothing.")
 @click.option(
@@ -58,22 +60,30 @@ def command(
     show: bool,
     into: Path | None,
     timeout: float,
+    member: int | None = None,
 ) -> None:
     """Install or update the firmware on a board that has MicroPython.
 
     Parameters and history stay. It is refused while the axis moves.
     """
     from jackguard.host.axis import load_axis
+    from jackguard.host.axis.edit import with_keys
     from jackguard.host.flash import advice
-    from jackguard.host.flash.boardfile import load_board
+    from jackguard.host.flash.boardfile import load_board, parse_board
     from jackguard.host.flash.folder import write_folder
     from jackguard.host.flash.update import Update
 
-    axis = load_axis(axis_file) if axis_file else None
+    placed = _group.member_of(axis_file, member)
+    axis = placed.axis if placed else load_axis(axis_file) if axis_file else None
     if axis is None:
         board = load_board(board_name) if board_name else None
     elif board := advice.board_of(axis, board_name):
         board = advice.board_for(axis, board)
+    if placed and board:
+        unit = unit or board.settings.bus.unit
+        board = parse_board(with_keys(board.text, {"bus.unit": placed.unit}), board.source)
+    elif placed:
+        raise BadInput(msg("--member needs --board"))
     if show or into:
         if board is None:
             raise BadInput(msg("--show and --into need --board"))

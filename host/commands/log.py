@@ -13,7 +13,7 @@ import click
 
 from jackguard.host.commands._alarms import Receivers, alarm_options
 from jackguard.host.commands._numbers import Number
-from jackguard.host.commands._records import group_options, db_option, set_clock_option
+from jackguard.host.commands._records import db_option, group_options, set_clock_option
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer, Refused
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import echo

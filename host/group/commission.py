@@ -61,7 +61,7 @@ def _push(group: Group, boards: Sequence[Client]) -> None:
 
 def _with_offsets(group: Group, offsets_mm: Sequence[float]) -> Group:
     document = tomlkit.parse(group.text)
-    for table, offset_mm in zip(document["member"], offsets_mm, strict=True):  # type: ignore[arg-type]
+    for table, offset_mm in zip(document["member"], offsets_mm, strict=True):
         table["offset_mm"] = offset_mm
     entries = tuple(
         entry.model_copy(update={"offset_mm": offset_mm})

@@ -40,8 +40,8 @@ class GroupFile(Section):
             raise ValueError(
                 msg("a group has 2 to {0} members, not {1}", MOST_MEMBERS, len(self.member))
             )
-        units = [member.unit for member in self.member]
-        hosts = [member.host for member in self.member if member.host]
+        units: list[object] = [member.unit for member in self.member]
+        hosts: list[object] = [member.host for member in self.member if member.host]
         for key, given in (("unit", units), ("host", hosts)):
             if twice := [value for value in given if given.count(value) > 1]:
                 raise ValueError(msg("two members have {0} = {1}", key, twice[0]))

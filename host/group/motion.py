@@ -52,7 +52,7 @@ def common_motion(axes: Sequence[Axis], skew_mm: float) -> Motion:
     top_mm_s, creep_mm_s = min(tops) / 1000, max(creeps) / 1000
 
     def longest_mm(speed_mm_s: float, braked: bool = True) -> float:
-        stops = []
+        stops: list[float] = []
         for axis in axes:
             hz = min(speed_mm_s / stopping.mm_s_per_hz(axis), travel_plan(axis).top_hz)
             if braked:

@@ -36,6 +36,7 @@ _ARRIVED = ("arrived",)
 _RELEASED = ("stopped", "soft_limit")
 _GUARDED = (
     codes.COMMAND_RECOVER,
+    codes.COMMAND_NUDGE_MEMBER,
     codes.COMMAND_COAST_TEST,
     codes.COMMAND_COMMIT,
     codes.COMMAND_RESTORE,

@@ -41,9 +41,7 @@ class GroupStatus:
         ).rstrip()
 
     def text(self) -> str:
-        place = msg(
-            "Member {0} of {1}. Skew: {2:.2f} mm.", self.member, self.members, self.skew_mm
-        )
+        place = msg("Member {0} of {1}. Skew: {2:.2f} mm.", self.member, self.members, self.skew_mm)
         return msg(" ").join(filter(None, (place, self.why())))
 
 

@@ -38,6 +38,8 @@ def whole(value: float, scale: int, what: str) -> int:
     if not math.isfinite(value) or abs(value * scale) > _LARGEST_ARGUMENT:
         raise BadInput(msg("{0} is out of range for {1}", value, what))
     return round(value * scale)
+
+
 _OF_A_GROUP = (codes.RESULT_MEMBER_ABSENT, codes.RESULT_SKEWED, codes.RESULT_TRIPPED)
 
 

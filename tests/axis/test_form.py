@@ -7,7 +7,7 @@ import pytest
 from jackguard.host.axis import parse_axis
 from jackguard.host.axis.form import edited, form_fields
 from jackguard.host.errors import BadInput
-from support.axis_files import EXAMPLES, REFERENCE
+from support.axis_files import AXIS_EXAMPLES, REFERENCE
 
 TEXT = REFERENCE.read_text(encoding="utf-8")
 
@@ -17,7 +17,7 @@ def comments(text):
 
 
 def test_every_field_of_every_example_reads_back_as_it_was_shown():
-    for path in EXAMPLES.glob("*.toml"):
+    for path in AXIS_EXAMPLES:
         text = path.read_text(encoding="utf-8")
         metric = {field.key for field in form_fields("")}
         values = {field.key: field.value for field in form_fields(text) if field.value}

@@ -32,7 +32,7 @@ from jackguard.host.plan.image import unpack
 from jackguard.host.records import schema
 from jackguard.host.records.database import Database
 from jackguard.shared import config, days, eventlog, params, record
-from support.axis_files import EXAMPLES, axis_with
+from support.axis_files import AXIS_EXAMPLES, EXAMPLES, axis_with
 from support.years import rest
 
 ROOT = Path(__file__).parents[2]
@@ -79,7 +79,7 @@ def _each_file(read_one):
 
 def _write_axes(folder):
     """The examples, and one of them with every default written out."""
-    for path in EXAMPLES.glob("*.toml"):
+    for path in AXIS_EXAMPLES:
         shutil.copy(path, folder)
     keys = load_axis(EXAMPLES / "worm-gear.toml").file.model_dump(mode="json", exclude_none=True)
     keys["gear_unit"] = {"model": keys["gear_unit"]["model"]}

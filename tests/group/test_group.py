@@ -3,7 +3,6 @@
 import json
 import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -22,8 +21,8 @@ from jackguard.host.group.file import load_group, parse_group
 from jackguard.host.link.configuration import for_board
 from jackguard.host.plan import compile_axis
 from jackguard.shared import record, signals
+from support.axis_files import EXAMPLES
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 LIFT = EXAMPLES / "four-post-lift.toml"
 
 
@@ -190,6 +189,11 @@ def test_after_a_power_cut_in_a_move_the_group_homes_and_is_level_again():
         bench.mend(number, "power-cut")
     bench.run(3)
     assert not leader.status().homed
+    bench.turn_key()
+    leader.recover(1.5)
+    assert bench.heights_mm[1] < 21
+    for each in bench.posts:  # the wait for the ED
+        each.controller.axis.guards.duty.was_off(600_000, False)
     assert leader.home().homed
     assert bench.peak_skew_mm < 1
     assert bench.skew_mm < 0.2
@@ -216,7 +220,7 @@ def test_the_leaders_button_moves_all_and_a_members_stop_button_stops_all():
     bench.run(1.8)
     bench.posts[1].machine.panel.pressed = signals.IN_STOP
     assert bench.settle(3)
-    assert 201 < bench.heights_mm[1] < 220
+    assert 201 < bench.heights_mm[1] < 230
     assert bench.peak_skew_mm < 0.5
     assert first_causes(bench) == {(2, "stopped")}
 

@@ -16,7 +16,7 @@ from jackguard.host.link.events import describe
 from jackguard.host.link.wording import explain
 from jackguard.host.sizing.check import check_axis
 from jackguard.shared import codes, faults
-from support.axis_files import EXAMPLES
+from support.axis_files import AXIS_EXAMPLES
 from support.bench import ready_bench
 from support.german import english_in, text_of
 
@@ -117,7 +117,7 @@ def test_every_fault_warning_event_and_refusal_is_german(german):
     assert english_in("\n".join(map(translate, texts))) == []
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", AXIS_EXAMPLES, ids=lambda path: path.stem)
 def test_each_finding_of_the_sizing_check_is_german(german, path):
     check = check_axis(load_axis(path))
     texts = [check.parts, *(each.reason for each in check.protections.values())]

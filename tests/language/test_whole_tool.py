@@ -7,7 +7,7 @@ from formats.offered import commands
 
 from jackguard.host.cli import cli
 from jackguard.host.commands._groups import GROUPS
-from support.axis_files import EXAMPLES, REFERENCE
+from support.axis_files import AXIS_EXAMPLES, REFERENCE
 from support.german import english_in
 
 
@@ -35,7 +35,7 @@ def test_all_help_is_german_wherever_the_option_stands():
         assert "Show this message" not in german
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", AXIS_EXAMPLES, ids=lambda path: path.stem)
 def test_check_is_german(path, tmp_path):
     name = path.stem
     text = run("check", path, "--all", "--lang", "de").output.replace(name, "")

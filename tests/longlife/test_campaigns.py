@@ -6,7 +6,7 @@ from jackguard.firmware.guards import load
 from jackguard.firmware.sensors.encoder import Encoder
 from jackguard.hil.benches.micropython import process
 from jackguard.hil.campaigns import long_life, normal_cycles, soak, sound_machine
-from support.axis_files import EXAMPLES
+from support.axis_files import AXIS_EXAMPLES, EXAMPLES
 
 WRAP_IN_AN_HOUR_MS = (1 << 30) - 3_600_000
 needs_micropython = pytest.mark.skipif(
@@ -28,7 +28,7 @@ def test_nothing_trips_in_normal_cycles_of_any_example_with_a_vfd():
         "press",
         "scissor-table",
     }  # see tests/force
-    assert set(result["axes"]) == {path.stem for path in EXAMPLES.glob("*.toml")} - others
+    assert set(result["axes"]) == {path.stem for path in AXIS_EXAMPLES} - others
     assert all(axis["peak_torque_percent"] > 100 for axis in result["axes"].values())
 
 

@@ -10,7 +10,7 @@ from jackguard.host.plan import compile_axis
 from jackguard.host.plan.image import for_firmware
 from jackguard.host.plan.travel import travel_plan
 from jackguard.shared import signals
-from support.axis_files import EXAMPLES, axis_with, example
+from support.axis_files import AXIS_EXAMPLES, axis_with, example
 from support.bench import ready_bench
 
 needs_micropython = pytest.mark.skipif(find_interpreter() is None, reason="no MicroPython here")
@@ -78,7 +78,7 @@ def test_a_switch_that_only_the_hardware_saw_drops_the_outputs_and_trips(process
         assert bench.client().status().faults == ("upper_switch",)
 
 
-@pytest.mark.parametrize("name", [path.stem for path in sorted(EXAMPLES.glob("*.toml"))])
+@pytest.mark.parametrize("name", [path.stem for path in AXIS_EXAMPLES])
 def test_expiry_moves_no_switch_and_no_soft_limit(name):
     places = [
         (plan.lower_switch_mm, plan.upper_switch_mm, plan.soft_low_mm, plan.soft_high_mm)

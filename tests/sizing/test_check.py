@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from jackguard.host.axis import load_axis
 from jackguard.host.cli import cli
 from jackguard.host.sizing.check import check_axis
-from support.axis_files import EXAMPLES, axis_text, axis_with
+from support.axis_files import AXIS_EXAMPLES, axis_text, axis_with
 
 NO_BRAKE = {"brake": False}
 LONG = {"direction": "tension", "euler_case": 1}
@@ -21,7 +21,7 @@ def run(tmp_path, *options, **changes):
     return CliRunner().invoke(cli, ["check", str(path), *options])
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", AXIS_EXAMPLES, ids=lambda path: path.stem)
 def test_every_example_passes(path):
     assert check_axis(load_axis(path)).failures == []
 

@@ -7,8 +7,10 @@ from pathlib import Path
 import tomlkit
 
 from jackguard.host.axis import parse_axis
+from jackguard.host.group.file import is_group
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+AXIS_EXAMPLES = [path for path in sorted(EXAMPLES.glob("*.toml")) if not is_group(path)]
 REFERENCE = EXAMPLES / "lift-table.toml"
 
 
