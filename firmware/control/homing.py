@@ -238,11 +238,14 @@ class Homing:
                 self._service.serviced(codes.SERVICE_SWITCH_CHECK)
             self._next = _PARK
         elif leg == _PARK:
-            self._state.put(record.TEST_OWED, False)
+            self._parked()
         else:
             self._next = leg + 1
         self._leg = self._next
         return 0
+
+    def _parked(self) -> None:
+        self._state.put(record.TEST_OWED | record.TAPED, False)
 
     def _take_reference(self) -> None:
         correction_um = self._place_um(self._side) - self._met_um

@@ -44,7 +44,7 @@ class Reference(Homing):
         if self._run.outcome != codes.OUTCOME_ARRIVED:
             return 0
         if self.kind & frames.PARKS:
-            self._state.put(record.TEST_OWED | record.TAPED, False)
+            self._parked()
         elif self.kind & frames.SEEKS and not self._met:
             return signals.IN_LOWER
         elif self.kind & frames.REFERS:
