@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 class DataFolders:
     def __init__(self) -> None:
+        self._last: File | None = None
         for folder in record.FOLDERS:
             try:
                 os.mkdir("/" + folder)
@@ -27,7 +28,10 @@ class DataFolders:
                 pass  # It is there already, or the first `open` reports the cause.
 
     def open(self, name: str, mode: str) -> "File":
-        return cast("File", open("/" + record.path(name), mode))
+        """A file's cache needs one large piece of heap, so the last file keeps it for the next."""
+        self._last = None
+        self._last = file = cast("File", open("/" + record.path(name), mode))
+        return file
 
     def rename(self, old: str, new: str) -> None:
         os.rename("/" + record.path(old), "/" + record.path(new))

@@ -80,7 +80,8 @@ def survives(axis: Axis, board: BoardFile, esp32: bool, heap_kb: int) -> bool:
     data = MemoryFiles()
     provision(axis, data)
     files = as_esp32.flashed(board) if esp32 else disk.flashed(board)
-    boot = _BOOT.format(built_ins="import built_ins" if esp32 else "", heap_bytes=1024 * heap_kb)
+    heap_bytes = 1024 * heap_kb + as_esp32.LARGER_CACHES_BYTES * esp32
+    boot = _BOOT.format(built_ins="import built_ins" if esp32 else "", heap_bytes=heap_bytes)
     files |= {"boot.py": boot.encode(), "built_ins.py": as_esp32.BUILT_INS.encode()}
     bench = EmulatedBench(make_rig(axis), data.stored, board, files=files)
 

@@ -13,6 +13,10 @@ from jackguard.host.flash.boardfile import BoardFile
 from jackguard.host.flash.chips import CHIPS, Chip
 from jackguard.host.flash.install import Release
 
+# A littlefs cache is four programs of the flash (extmod/vfs_lfsx.c): 256 bytes each on a Pico, and
+# 32 on an ESP32. The file system has two, and so many files hold one: record, tally and the last.
+LARGER_CACHES_BYTES = (2 + 3) * 4 * (256 - 32)
+
 BUILT_INS = """\
 import machine as real, pio, rp2, sys
 class esp:
