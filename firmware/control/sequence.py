@@ -73,6 +73,7 @@ class Sequence(Progress):
         self._creep_um_s = p[params.CREEP_UM_S]
         self._settled_ms = 2 * p[params.LAG_MS] + 100
         self._holding_ca = p[params.RATED_CURRENT_CA] * p[params.IDLE_CURRENT_PERMILLE] // 2000
+        self._stir_um = owner.position.count_um if p[params.POSITION_KIND] else 0
         self.unbooked_um = 0  # travel that heat, wear and counters have not yet taken
         self._clear()
 
@@ -227,7 +228,8 @@ class Sequence(Progress):
         ):
             self.halt(move.allowed_by)
         left_um = move.distance_um - self.travelled_um - self._coast_um
-        if left_um <= 0 and 2 * self.travelled_um > self._position.noise_um:
+        # A coarse sensor's noise must not end a short move before the motor has run.
+        if left_um <= 0 and self.travelled_um > self._stir_um:
             self.arrive()
         elif self.phase == STARTING:
             self._take_load(elapsed_ms)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from jackguard.firmware.guards import progress
 from jackguard.firmware.guards.base import Guard
 from jackguard.shared import faults, params
 
@@ -23,7 +24,7 @@ class IdlingGuard(Guard):
         run = readings.run
         span_ms = readings.observer.span_ms
         if not (
-            span_ms and run.calm and run.turning() and readings.load.opposes(run.move.direction)
+            span_ms and run.stage == progress.CRUISE and readings.load.opposes(run.move.direction)
         ):
             return
         # Some drives show no torque at all below a threshold, or at a low frequency.

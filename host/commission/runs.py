@@ -136,6 +136,10 @@ def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> list[tu
             msg("the stroke is too short for a steady torque, so there is no reference run.")
         )
         return []
+    if load_kn is None and not any(torque for _, torque in working.points):
+        job.reserve(
+            msg("the drive shows no torque with no load, so the alignment is not verified.")
+        )
     job.result.trace = Trace(up=up.points, down=down.points)
     points = _at_the_peak(job, working.points) if load_kn else working.points
     # What a linkage weighs by itself changes along the stroke too.

@@ -192,3 +192,10 @@ def test_a_remedy_that_leaves_the_part_out_is_a_wrong_name():
 def test_a_plant_of_the_population_lives_without_a_failure(number):
     life = live(number, seed=1)
     assert (life.failures, life.moves > 10, bool(life.fault)) == ([], True, True)
+
+
+def test_short_moves_add_up_to_show_a_broken_coupling():
+    bench = ready_bench()
+    bench.inject("coupling-broken")
+    ends = [attempt(bench.client().move, 200 + 36 * n)[1] for n in range(1, 5)]
+    assert "coupling_broken" in bench.client().status().faults, ends
