@@ -63,6 +63,7 @@ nav:
   - Development:
       - development/architecture.md
       - development/protections.md
+      - development/group.md
       - development/boards.md
       - development/network.md
       - development/storage.md

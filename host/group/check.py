@@ -52,9 +52,6 @@ def _problems(group: Group) -> list[str]:
                 skew.most_offsets_mm(group),
             )
         )
-    switches_mm = [plan.lower_switch_mm for plan in plans]
-    if max(switches_mm) - min(switches_mm) > 0.01:
-        problems.append(msg("the members need the same `limits.lower_switch_mm`"))
     if motion.top_mm_s <= motion.creep_mm_s:
         problems.append(msg("one member's top speed is below another's creep speed"))
     return problems

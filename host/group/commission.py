@@ -1,13 +1,12 @@
 """Joins boards into a group, and levels it. Each has been commissioned as a single axis before."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
 import tomlkit
 
-from jackguard.host.axis import own
+from jackguard.host.axis import Axis, own
 from jackguard.host.axis.edit import replace_text
 from jackguard.host.errors import Refused
 from jackguard.host.group.check import check_group, skew_lines
@@ -30,6 +29,10 @@ class Engineer(Protocol):
     ) -> float | None: ...
 
 
+def _single(axis: Axis) -> Axis:
+    return own.with_values(axis, {"sync": None})
+
+
 def _as_measured(group: Group, boards: Sequence[Client]) -> Group:
     """With what each board holds of its own post."""
     axes = []
@@ -45,8 +48,7 @@ def _as_measured(group: Group, boards: Sequence[Client]) -> Group:
                     member.unit,
                 )
             )
-        single = own.with_values(member.axis, {"sync": None})
-        axes.append(own.for_machine(single, unpack(image).text, shared=True)[0])
+        axes.append(own.for_machine(_single(member.axis), unpack(image).text, shared=True)[0])
     return make_group(group.file, axes, group.source, group.text)
 
 
@@ -67,16 +69,9 @@ def _with_offsets(group: Group, offsets_mm: Sequence[float]) -> Group:
         entry.model_copy(update={"offset_mm": offset_mm})
         for entry, offset_mm in zip(group.file.member, offsets_mm, strict=True)
     )
-    members = tuple(
-        replace(
-            member,
-            axis=own.with_values(member.axis, {"sync.level_mm": offset_mm}),
-            offset_mm=offset_mm,
-        )
-        for member, offset_mm in zip(group.members, offsets_mm, strict=True)
-    )
     file = group.file.model_copy(update={"member": entries})
-    return replace(group, file=file, members=members, text=tomlkit.dumps(document))
+    axes = [_single(member.axis) for member in group.members]
+    return make_group(file, axes, group.source, tomlkit.dumps(document))
 
 
 def _measure(group: Group, boards: Sequence[Client], engineer: Engineer) -> list[float]:
@@ -86,7 +81,8 @@ def _measure(group: Group, boards: Sequence[Client], engineer: Engineer) -> list
         height_mm = engineer.number(f"height_{member.number}", question, "mm", -20_000, 20_000)
         if height_mm is None:
             raise Refused(msg("the group is not commissioned yet."))
-        offsets_mm.append(height_mm - board.status().position_mm)
+        risen_mm = board.status().position_mm - travel_plan(member.axis).lower_switch_mm
+        offsets_mm.append(height_mm - risen_mm)
     return [round(offset_mm - offsets_mm[0], 2) for offset_mm in offsets_mm]
 
 
@@ -109,8 +105,9 @@ def commission_group(group: Group, boards: Sequence[Client], engineer: Engineer)
     replace_text(Path(group.source), group.text)
 
     plans = [travel_plan(member.axis) for member in group.members]
-    low_mm = max(plan.soft_low_mm for plan in plans) + group.skew_mm
-    high_mm = min(low_mm + _TRIAL_MM, *(plan.soft_high_mm - group.skew_mm for plan in plans))
+    low_mm = leader.status().position_mm + group.skew_mm
+    room_mm = min(plan.soft_high_mm - plan.soft_low_mm for plan in plans)
+    high_mm = low_mm + min(_TRIAL_MM, room_mm / 2)
     question = msg("The platform will now go up to {0:.0f} mm, and back. Is it clear?", high_mm)
     if not engineer.agree("trial", question):
         raise Refused(msg("the group is not commissioned yet."))

@@ -11,6 +11,7 @@ from jackguard.host.errors import BadInput
 from jackguard.host.group.motion import Motion, common_motion
 from jackguard.host.language import msg
 from jackguard.host.link.line import LAST_UNIT
+from jackguard.host.plan import travel_plan
 from jackguard.host.text import read_text
 from jackguard.host.tomlfile import Section, check_version, parse_toml, validate
 from jackguard.shared.group import MOST_MEMBERS
@@ -54,7 +55,7 @@ class Member:
     axis: Axis  # as its board runs it
     unit: int
     host: str | None
-    offset_mm: float
+    offset_mm: float  # the platform at its lower switch, over that at the leader's
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ def make_group(file: GroupFile, axes: list[Axis], source: str, text: str = "") -
     name, skew_mm = file.group.name, file.group.skew_mm
     motion = common_motion(axes, skew_mm)
     names = [axis.name for axis in axes]
+    first_mm = travel_plan(axes[0]).lower_switch_mm
     members = []
     for number, (entry, axis) in enumerate(zip(file.member, axes, strict=True), 1):
         place = {
@@ -103,7 +105,7 @@ def make_group(file: GroupFile, axes: list[Axis], source: str, text: str = "") -
             "top_mm_s": motion.top_mm_s,
             "creep_mm_s": motion.creep_mm_s,
             "ramp_mm_s2": motion.ramp_mm_s2,
-            "level_mm": entry.offset_mm,
+            "level_mm": round(entry.offset_mm + first_mm - travel_plan(axis).lower_switch_mm, 3),
         }
         keys = {f"sync.{key}": value for key, value in place.items()} | {"plc.link": "tcp"}
         keys["name"] = axis.name if names.count(axis.name) == 1 else f"{name}-{number}"

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import tomllib
 from dataclasses import replace
 
 import pytest
@@ -252,3 +253,16 @@ def test_commissioning_sets_the_offsets(tmp_path):
     commission_group(group, [bench.client(1), bench.client(2)], Tape(bench))
     assert load_group(path).members[1].offset_mm == pytest.approx(0.6, abs=0.05)
     assert bench.skew_mm < 0.15
+
+
+def test_switches_at_other_positions_count_as_level_until_they_are_measured():
+    higher = own.with_values(post(), {"limits.lower_switch_mm": 7.5})
+    places = [each.axis.file.sync for each in group_of([post(), higher]).members]
+    assert [place.level_mm for place in places] == [0, -1.5]
+
+
+def test_a_member_is_flashed_with_its_address_and_a_pin_for_the_stop_wire():
+    words = ["flash", "--axis", str(LIFT), "--member", "3", "--board", "cytron-iriv", "--show"]
+    board = tomllib.loads(CliRunner().invoke(cli, words).stdout)
+    assert board["bus"]["unit"] == 3
+    assert "group" in board["inputs"]
