@@ -31,6 +31,7 @@ _LONGEST_MM = codes.NUDGE_MAX_UM / 1000
 _BLIND_SHARE = 1 / 6  # of the safety distance, for one move on a switch
 _COUNTS = 5  # of a coarse sensor, in one move
 _LOOKS = 3
+_MOST_STEPS = 20
 _SHORT_LOOK = 0.2  # what a step counts for that showed nothing, away from the switches
 _TIMED_S = 0.6  # of creeping, in the move that is measured
 _SEEN = {"up": 1, "down": -1, "unsure": 0}
@@ -140,14 +141,18 @@ def _make_room(job: Job, mover: Mover, way: int) -> None:
     if not (status.homed and plan.count_mm):
         return
     limit_mm = plan.soft_low_mm if way > 0 else plan.soft_high_mm
-    short_mm = _VISIBLE_MM + plan.tolerance_mm - way * (status.position_mm - limit_mm)
-    for _ in range(math.ceil(short_mm / _step_mm(job, 0))):
+    needed_mm = _step_mm(job, 0) + plan.tolerance_mm
+    for _ in range(_MOST_STEPS):
+        if way * (job.client.status().position_mm - limit_mm) >= needed_mm:
+            return
         creep(job, mover, way * _step_mm(job, 0))
 
 
 def _step_mm(job: Job, on_switch: int) -> float:
     blind_mm = _BLIND_SHARE * job.plan.safety_distance_mm
     step_mm = min(_VISIBLE_MM, blind_mm) if on_switch else _VISIBLE_MM
+    if job.axis.on_mains and job.axis.file.encoder.kind == "analogue" and not on_switch:
+        return _LONGEST_MM  # the board takes the run-up for travel, so a short step moves nothing
     return min(max(step_mm, _COUNTS * job.plan.count_mm), _LONGEST_MM)
 
 
