@@ -39,6 +39,8 @@ class Post:
     start_delay_s: float = 0.0
     crystal_ppm: int = 0
     high_mm: float = 0.0  # the platform stands so much higher here than the post's position
+    position_mm: float | None = None
+    flash: dict[str, bytes] | None = None  # of a board that has run this post before
 
 
 class GroupBench:
@@ -65,10 +67,12 @@ class GroupBench:
         self._disturbed_s = 0.0
         rng = random.Random(seed)
         for member, kind in zip(group.members, self._kinds, strict=True):
-            files = MemoryFiles()
-            if not blank:
+            files = MemoryFiles(kind.flash or {})
+            if not (blank or kind.flash):
                 provision(member.axis, files)
-            rig = make_rig(member.axis, kind.spec, seed=seed + member.number)
+            rig = make_rig(
+                member.axis, kind.spec, seed=seed + member.number, position_mm=kind.position_mm
+            )
             assert rig.ethernet is not None
             rig.lan = self.switch
             self.switch.plug(rig.ethernet)

@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from jackguard.hil.campaigns.groups.faults import group_of, post, reference, strike
+from jackguard.hil.campaigns.groups.life import Tape
 from jackguard.hil.from_axis import machine_spec
 from jackguard.hil.group.bench import GroupBench, Post
 from jackguard.hil.group.reference import unlike_posts
@@ -224,20 +225,6 @@ def test_the_leaders_button_moves_all_and_a_members_stop_button_stops_all():
     assert 201 < bench.heights_mm[1] < 230
     assert bench.peak_skew_mm < 0.5
     assert first_causes(bench) == {(2, "stopped")}
-
-
-class Tape:
-    def __init__(self, bench):
-        self.bench = bench
-
-    def tell(self, text):
-        pass
-
-    def agree(self, topic, question):
-        return True
-
-    def number(self, topic, *_):
-        return 700 + self.bench.heights_mm[int(topic[-1]) - 1]
 
 
 def test_commissioning_sets_the_offsets(tmp_path):
