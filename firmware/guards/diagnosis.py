@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from jackguard.shared import faults, params, sensors
+from jackguard.shared import faults, params
 
 if TYPE_CHECKING:
     from array import array
@@ -40,7 +40,6 @@ _TABLE = (
     (_CRAWLS, faults.UNDERSPEED),
     (_UNKNOWN, faults.NO_MOTION),
 )
-_MISFIT_PERMILLE = 60  # near the no-load current, a little more or less reads as so much torque
 
 
 def name(readings: Readings, p: array[int], evidence: int) -> int:
@@ -70,23 +69,14 @@ def name(readings: Readings, p: array[int], evidence: int) -> int:
 
 
 def _weak(readings: Readings, p: array[int], strained: int) -> bool:
-    """Whether the motor has stalled short of flux, as under V/f with too little boost.
-
-    Behind a dead encoder it turns on: its torque stays, and fits its current.
-    """
+    """Whether the motor has stalled short of flux, as under V/f with too little boost."""
     drive = readings.drive
     seen = readings.observer
     slow = drive.frequency_chz * 3 < max(p[params.RATED_CHZ], 5000)
     if not (slow and drive.current_ca and seen.stalled_permille() < p[params.BREAKAWAY_PERMILLE]):
         return False
     idle_ca = p[params.RATED_CURRENT_CA] * p[params.IDLE_CURRENT_PERMILLE] // 1100
-    if strained or 0 < drive.current_ca < idle_ca:
-        return True
-    torque = readings.load.torque_permille
-    other = seen.kept_permille
-    if not other and drive.current_ca > 0 and drive.torque_permille > 0:
-        other = sensors.torque_permille(p, drive.current_ca, drive.frequency_chz)
-    return other > 0 and abs(other - torque) > (torque >> 3) + _MISFIT_PERMILLE
+    return bool(strained) or seen.short_of_flux or 0 < drive.current_ca < idle_ca
 
 
 def value(readings: Readings, fault: int) -> int:

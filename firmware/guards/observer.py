@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware.guards import progress
 from jackguard.firmware.sensors.load import STALLED_PERMILLE
-from jackguard.shared import fixed, params, travel
+from jackguard.shared import fixed, params, sensors, travel
 
 if TYPE_CHECKING:
     from array import array
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 SPEED_WINDOW_MS = 100
 _STANDING_MS = 120  # so long a standstill is more lag than a sound machine has
 _SURGE_MS = 40  # and so long at creep speed is more lead
+_MISFIT_PERMILLE = 60  # near the no-load current, a little more or less reads as so much torque
 _LONGEST_TICK_MS = 200
 _MOST_NM = 500_000_000
 _RAMPS = (progress.ACCELERATE, progress.DECELERATE)
@@ -78,7 +79,8 @@ class Observer:
         self.span_ms = 0  # between its last two figures, in the tick that brings one; else 0
         self.least = self.most = -1  # the force that this figure shows, or -1 if it shows none
         self.sure = False  # or else a start or a ramp may be in it
-        self.kept_permille = 0  # the torque when the shaft last kept up
+        self.short_of_flux = False  # its figures are not those of a turning motor
+        self._kept_permille = 0  # the torque when the shaft last kept up
         self._braked_permille = 0  # and against the closed brake
         self._driven = False  # an overload turns the motor, whose torque is then no resistance
 
@@ -108,7 +110,10 @@ class Observer:
         low_chz = fixed.scale(self._slowest_um_s, chz_q15)
         if drive_chz < low_chz - low_chz // share - 10:
             return -1
-        high_chz = fixed.scale(self._fastest_um_s, chz_q15)
+        # A wrong scale must show before the brake opens, and no least frequency excuses it.
+        starting = self._run.stage == progress.START
+        high_um_s = self._p[params.CREEP_UM_S] if starting else self._fastest_um_s
+        high_chz = fixed.scale(high_um_s, chz_q15)
         slip_chz = fixed.scale(self._p[params.SLIP_UM_S], chz_q15)  # which a drive may add
         return int(drive_chz > high_chz + high_chz // share + 10 + slip_chz)
 
@@ -189,6 +194,18 @@ class Observer:
             + self._late_um * (self.turning_ms < 0)
         )
 
+    def _misfits(self, torque: int) -> bool:
+        """Behind a dead encoder the motor turns on: its torque stays, and fits its current."""
+        drive = self._drive
+        room = (torque >> 3) + _MISFIT_PERMILLE
+        creeps = self._run.speed_um_s == self._p[params.CREEP_UM_S]
+        if creeps and self._kept_permille and abs(self._kept_permille - torque) > room:
+            return True
+        if drive.current_ca < 0 or drive.torque_permille <= 0:
+            return False
+        by_current = sensors.torque_permille(self._p, drive.current_ca, drive.frequency_chz)
+        return abs(by_current - torque) > room
+
     def _take_force(self) -> None:
         run = self._run
         load = self._load
@@ -200,11 +217,14 @@ class Observer:
         moved_um = run.travelled_um - self._sampled_um
         self._sampled_um = run.travelled_um
         self.least = self.most = -1
+        if 2 * moved_um > travel.covered_um(run.speed_um_s, self.span_ms):
+            self._kept_permille = torque
+            self.short_of_flux = False
+        elif self.lag_ms and self._misfits(torque):
+            self.short_of_flux = True
         if run.stage <= progress.BREAKAWAY and (self.turning_ms < 0 or not self.fine):
             self._braked_permille = max(self._braked_permille, torque)
             return
-        if not self.lag_ms:
-            self.kept_permille = torque
         braking = run.phase == progress.BRAKING and run.phase_ms >= p[params.BRAKE_CLOSE_MS]
         if self.turning_ms < 0 or braking or (self.fine and moved_um <= 0):
             return

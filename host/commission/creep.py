@@ -3,6 +3,7 @@
 import statistics
 from dataclasses import dataclass, field
 
+from jackguard.host.commission import measured
 from jackguard.host.commission.contacts import LOWER, UPPER
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Adjustable, Mistake, Tripped
@@ -131,7 +132,7 @@ def creep(
 
 def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: bool) -> Mistake:
     if trip.name == "drive_frequency":
-        return _least_frequency(job, job.client.detail().drive_hz or seen.drive_hz) or trip
+        return _least_frequency(job, _tripping_hz(job)) or trip
     if trip.name not in _COUNT_FAULTS:
         return trip
     if trip.name == "underspeed" and seen.torque_percent > _STRAINED_PERCENT:
@@ -182,6 +183,11 @@ def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: boo
             else msg(" If the motor only hums, raise the drive's torque boost.")
         ),
     )
+
+
+def _tripping_hz(job: Job) -> float:
+    """What the drive gave when the board tripped on its frequency."""
+    return max((point.drive_hz for point in measured.recent(job, 2)), default=0)
 
 
 def _least_frequency(job: Job, hz: float) -> Mistake | None:

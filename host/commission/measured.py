@@ -63,7 +63,7 @@ def write(job: Job, values: Mapping[str, float]) -> None:
         job.put_in_force()
 
 
-def _recent(job: Job, seconds: float) -> list[Point]:
+def recent(job: Job, seconds: float) -> list[Point]:
     """Nothing, from firmware that has no recorder."""
     try:
         return job.client.traces.recent(seconds)
@@ -101,7 +101,7 @@ class Start:
             job.client.status()
             job.sleep(5 * _SAMPLE_S)
         move()
-        return cls(job, _recent(job, _RECORDED_S))
+        return cls(job, recent(job, _RECORDED_S))
 
     @property
     def whole(self) -> bool:
@@ -238,7 +238,7 @@ class Releases:
     def watch(self, status: Status) -> None:
         was, self._active = self._active, status.inputs & _SWITCHES
         if was & ~self._active:
-            for before, after in pairwise(_recent(self._job, _RELEASE_S)):
+            for before, after in pairwise(recent(self._job, _RELEASE_S)):
                 if switch := before.inputs & ~after.inputs & _SWITCHES:
                     self._places_mm[switch] = (before.position_mm + after.position_mm) / 2
 
