@@ -194,7 +194,7 @@ TCP_CLIENTS = NETWORK.add(98, "tcp_clients", "Modbus TCP clients that have a ses
 
 FITTED = Table()
 FITTED_INPUTS = FITTED.add(
-    99, "fitted_inputs", "the bits of `inputs` that have a pin; 0 before firmware 0.3", kind="u16"
+    195, "fitted_inputs", "the bits of `inputs` that have a pin; 0 before firmware 0.3", kind="u16"
 )
 
 STATUS_END = 32

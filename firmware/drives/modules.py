@@ -196,7 +196,7 @@ class Modules:
         elif result == client.MISSED:
             job.misses = min(job.misses + 1, _MISSES)
             job.trip_ms = 0
-            if job.misses > 1 and job.function == _READ_INPUTS:
+            if self._buttons_unheard(job.words[ioblock.UNIT]):
                 self._release()
         # A stop would only collide with a reply that is on its way. It waits for no time-out.
         elif not (self._sharing and self._sharing.stopping()) or (
@@ -205,6 +205,15 @@ class Modules:
             return
         self._job = None
         self._ended_ms = now_ms
+
+    def _buttons_unheard(self, unit: int) -> bool:
+        """Whether this module has inputs, and has missed two requests of any kind."""
+        misses = inputs = 0
+        for job in self._jobs:
+            if job.words[ioblock.UNIT] == unit:
+                misses += job.misses
+                inputs += job.function == _READ_INPUTS
+        return misses > 1 and inputs > 0
 
     def _take(self, job: Job) -> None:
         words = job.words

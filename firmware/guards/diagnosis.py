@@ -72,7 +72,7 @@ def _weak(readings: Readings, p: array[int], strained: int) -> bool:
     """Whether the motor has stalled short of flux, as under V/f with too little boost."""
     drive = readings.drive
     seen = readings.observer
-    slow = drive.frequency_chz * 3 < max(p[params.RATED_CHZ], 5000)
+    slow = drive.frequency_chz * 2 < max(p[params.RATED_CHZ], 5000)
     if not (slow and drive.current_ca and seen.stalled_permille() < p[params.BREAKAWAY_PERMILLE]):
         return False
     idle_ca = p[params.RATED_CURRENT_CA] * p[params.IDLE_CURRENT_PERMILLE] // 1100

@@ -299,11 +299,11 @@ class EndStopGuard(Guard):
             self._judge_rest(active)
         elif resting and state.homed() and not active:
             self._judge_place()
-        warn = self.verdict.warn
-        warn(faults.WARN_UP_INHIBITED, state.has(record.MISSED_UPPER))
-        warn(faults.WARN_DOWN_INHIBITED, state.has(record.MISSED_LOWER))
+        verdict = self.verdict
+        verdict.warn(faults.WARN_UP_INHIBITED, state.has(record.MISSED_UPPER))
+        verdict.warn(faults.WARN_DOWN_INHIBITED, state.has(record.MISSED_LOWER))
         barred = state.has(record.BARRED_UP | record.BARRED_DOWN)
-        warn(faults.WARN_LEAVING_INHIBITED, barred and not contacts & signals.IN_SUPPLY)
+        verdict.warn(faults.WARN_LEAVING_INHIBITED, barred and not contacts & signals.IN_SUPPLY)
 
     def _judge_rest(self, active: int) -> None:
         position_um = self.words[record.POSITION_UM]

@@ -429,7 +429,7 @@ class MeasuredSettings(Section):
         default=None, ge=0, le=400, description=msg("Least motor torque in a run with no load")
     )
     load_kn: float | None = Field(
-        default=None, gt=0, le=2000, description="Load per jack for the next three torques"
+        default=None, gt=0, le=2000, description=msg("Load per jack for the next three torques")
     )
     running_percent: float | None = Field(
         default=None,

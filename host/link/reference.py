@@ -104,7 +104,7 @@ def render() -> str:
         "### Status",
         _table(r.STATUS, "address"),
         "### Detail",
-        _table((*r.DETAIL, *r.FITTED, *r.GROUP, *r.MORE_DETAIL), "address"),
+        _table((*r.DETAIL, *r.GROUP, *r.FITTED, *r.MORE_DETAIL), "address"),
         "### Identity",
         _table(r.IDENTITY, "address"),
         "### RS-485 port",

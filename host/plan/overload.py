@@ -133,7 +133,8 @@ def _least_trip_n(
         return load_of_torque_n(axis, max(sound_nm, _LEAST_BY_TORQUE * rated_nm))
     unknown_a = _NO_LOAD_ERROR * motor.no_load_current_a * ("no_load_current_a" in motor.estimates)
     file = axis.file
-    if file.load.overload_kn or file.load.curve or file.seat:  # a trip near the load has no reserve
+    tight = 0 < (file.load.overload_kn or 0) < _DRIVE_TRIPS * file.load.force_kn
+    if tight or file.load.curve or file.seat:  # a trip near the load has no reserve
         unknown_a = max(unknown_a, _BOOST_LEFT * motor.no_load_current_a)
     read_nm = _by_current_nm(axis, sound_nm, max(step_a / 2, unknown_a))
     return load_of_torque_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))

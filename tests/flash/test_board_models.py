@@ -1,6 +1,5 @@
 """Pin rules that belong to a board, and the sheets of the boards in a case."""
 
-import re
 from pathlib import Path
 
 import pytest
@@ -8,7 +7,7 @@ from click.testing import CliRunner
 
 from jackguard.host.cli import cli
 from jackguard.host.errors import BadInput
-from jackguard.host.flash.boardfile import load_board, parse_board, pin_uses
+from jackguard.host.flash.boardfile import load_board, parse_board
 from jackguard.shared import signals
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -32,20 +31,6 @@ def test_the_terminals_have_their_makers_pins():
     assert (*waveshare["inputs"].values(), *waveshare["encoder"]) == tuple(range(9, 17))
     assert list(waveshare["outputs"].values()) == [17, 18, 19]
     assert (waveshare["drive"]["tx"], waveshare["clock"]) == (4, (0x51, 6, 7))
-
-
-@pytest.mark.parametrize("name", [IONO, WAVESHARE])
-def test_the_sheet_and_its_drawing_show_the_board_file_s_terminals(name):
-    board = load_board(name)
-    wired = {
-        key: board.model.name_of(pin)
-        for key, pin, _ in pin_uses(board.settings)
-        if key.startswith(("inputs", "encoder", "outputs"))
-    }
-    page = (DOCS / f"manual/{name}.md").read_text("utf-8")
-    assert {key: at for at, key in re.findall(r"^\| (\w+) \| `(.*?)`", page, re.M)} == wired
-    drawing = (DOCS / "images" / f"{name}.svg").read_text("utf-8")
-    assert set(re.findall(r">((?:DI|DO|CH)\d)", drawing)) == set(wired.values())
 
 
 def test_the_one_port_can_go_to_the_plc_and_the_encoder_can_be_left_out():

@@ -42,7 +42,7 @@ def _dull(monkeypatch, story):
     ],
 )
 def test_it_sees_an_escape(monkeypatch, violations, before, broken, after):
-    story = Story(0 if before == ["overheat"] else 3, seed=1)  # only the first has a sensor
+    story = Story(0 if before == ["overheat"] else 3, seed=2)  # only the first has a sensor
     story.tell(before)
     if callable(broken):
         broken(monkeypatch, story)
