@@ -6,7 +6,7 @@ RUNS := $(VENV)/runs
 READY := $(VENV)/ready
 
 .DEFAULT_GOAL := test
-.PHONY: demo test wheel clean
+.PHONY: demo test test-all wheel clean
 
 # The tool alone, which is all that the demo needs.
 $(RUNS): pyproject.toml
@@ -22,6 +22,10 @@ demo: $(RUNS)
 	$(BIN)/jackguard demo
 
 test: $(READY)
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+# With the tests that take more than a few seconds each.
+test-all: $(READY)
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 wheel: $(READY)

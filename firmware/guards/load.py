@@ -104,14 +104,16 @@ class LoadGuard(Guard):
         if not seen.span_ms:
             return
         load = self._load
-        run = self.readings.run
         self.verdict.warn(faults.WARN_NO_TORQUE, load.no_torque)
-        fast = run.phase == progress.RUNNING and run.speed_um_s >= self.p[params.TORQUE_FROM_UM_S]
-        high = fast and load.torque_permille > self.p[params.JAM_PERMILLE]
-        if self._jam.lasts(high, seen.span_ms):
+        if self._jam.lasts(self._jams(), seen.span_ms):
             self.verdict.trip(faults.JAM, load.torque_permille)
         elif seen.most >= 0 and load.by_drive(self._direction):
             self._judge(seen.least * seen.sure, seen.most, seen.span_ms)
+
+    def _jams(self) -> bool:
+        run = self.readings.run
+        fast = run.phase == progress.RUNNING and run.speed_um_s >= self.p[params.TORQUE_FROM_UM_S]
+        return fast and self._load.torque_permille > self.p[params.JAM_PERMILLE]
 
     def _judge(self, least: int, most: int, elapsed_ms: int) -> None:
         """The load lies between these two."""
@@ -141,7 +143,8 @@ class LoadGuard(Guard):
 
     def _trip(self, share: int) -> None:
         load = self._load
-        if load.by_drive(self._direction) and self.readings.observer.may_stand():
+        blocked = self._jams() or self.readings.observer.may_stand()
+        if blocked and load.by_drive(self._direction):
             self.verdict.trip(faults.JAM, load.torque_permille)
             return
         load.weighed(self._direction, share)

@@ -229,6 +229,7 @@ def test_the_whole_firmware_loads_in_micropython_and_old_files_go(tmp_path):
     assert loaded == "<class 'Controller'>\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("target", "architecture"), [("rp2", 4), ("esp32", 10)])
 def test_board_code_has_the_format_of_micropython_1_25(target, architecture):
     files = compile_modules(*TARGETS[target])
@@ -241,6 +242,7 @@ def test_a_classic_esp32_gets_no_part_that_it_never_loads():
     assert not any(name in files for name in ("modules", "operator", "tcp_server", "client"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["rp2350", "esp32s3"])
 def test_a_chip_with_room_gets_each_module_with_each_statement_on_its_line(target):
     assert not TARGETS[target].packed

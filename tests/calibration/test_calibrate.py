@@ -63,6 +63,7 @@ def test_a_run_that_cannot_fix_the_constants_is_refused(run, cause):
         fit_heat_run(heat_run(samples(**run), joules_per_mm), 20)
 
 
+@pytest.mark.slow
 def test_a_logged_run_is_fitted_and_written_into_the_axis_file(tmp_path):
     axis = axis_with(temperature={"sensor": "ntc"})
     bench, path, db_path = ready_bench(axis), tmp_path / "axis.toml", tmp_path / "run.db"

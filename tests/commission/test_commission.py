@@ -135,6 +135,7 @@ def test_progress_that_cannot_be_read_is_refused_and_left_untouched(begin, text,
     assert progress_path(trial.path).read_text() == text
 
 
+@pytest.mark.slow
 def test_each_no_to_a_motion_leaves_the_machine_still_and_the_next_run_goes_on(begin):
     trial = begin(at="direction")
     judge, asked = trial.bench.machine.judge, []
@@ -171,6 +172,7 @@ def ctrl_c():
     raise KeyboardInterrupt
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["ctrl-c", "cable", "stop button", "power cut"])
 def test_a_run_broken_off_at_speed_stops_the_axis_and_can_be_finished(begin, how):
     trial = begin(at="switches", position_mm=10)
@@ -194,6 +196,7 @@ def test_a_run_broken_off_at_speed_stops_the_axis_and_can_be_finished(begin, how
     assert bench.machine.judge.stop_touches == 0
 
 
+@pytest.mark.slow
 def test_a_stroke_too_long_for_the_ed_is_run_in_parts_and_asked_for_after_each_wait(begin):
     trial = begin(at="switches", file={"duty": {"window_s": 30, "percent": 15}}, position_mm=10)
     trial.run()
@@ -213,6 +216,7 @@ def test_a_ball_screws_margin_is_that_of_the_loaded_way_down(begin):
     assert load_axis(trial.path).file.limits.overrun_down_mm > 1.05 * unloaded_mm
 
 
+@pytest.mark.slow
 def test_a_lower_switch_moved_down_is_worked_by_hand_and_then_found_at_its_new_place(begin):
     trial = begin(at="homing")
     until(trial, "backlash")
@@ -289,6 +293,7 @@ def test_with_a_load_cell_another_load_neither_fakes_nor_hides_friction(begin):
     assert rise_after_lifts(trial, db_path).warning
 
 
+@pytest.mark.slow
 def test_the_command_asks_again_goes_on_after_a_break_and_ends_in_a_record(at_keyboard):
     trial, run = at_keyboard
     result = run("y\nno\nstop\nn\nyes\n\nmaybe\n")

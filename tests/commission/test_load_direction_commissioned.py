@@ -5,6 +5,7 @@ import pytest
 from jackguard.host.commission.record import write_record
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("opposes", ["down", "both"])
 def test_it_is_commissioned_and_the_record_lists_the_protections(begin, opposes):
     job = begin(file={"load": {"opposes": opposes}}).run()

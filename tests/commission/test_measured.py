@@ -57,6 +57,7 @@ def test_it_finds_what_the_machine_is_like_and_a_later_run_shows_what_has_change
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["retrofit", "small-contactor", "short-ball-screw", "pusher"])
 def test_what_check_passes_is_commissioned_and_moves_no_further_than_announced(name, tmp_path):
     trial = trial_of(name, tmp_path)

@@ -59,6 +59,7 @@ def test_a_switch_that_stays_active_under_the_axis_is_named_once_it_should_have_
     assert 2 < trial.bench.machine.position_mm < 30
 
 
+@pytest.mark.slow
 def test_the_axis_file_can_follow_a_machine_with_five_mistakes(begin):
     spec = {"phases_swapped": True, "encoder_swapped": True, "encoder_pulses": 100}
     trial = begin("upper-switch-reversed", "vfd-wrong-unit", built=spec, position_mm=3)
@@ -138,6 +139,7 @@ def test_a_weak_brake_on_a_ball_screw_cannot_be_accepted(begin):
     assert trial.bench.machine.load_n == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", ["delta-ms300", "terminal"])
 def test_misalignment_is_shown_and_gives_no_reference(begin, profile):
     trial = begin(
@@ -162,6 +164,7 @@ def test_on_a_board_in_service_no_button_moves_the_axis_and_no_wear_switch_locks
         trial.bench.client().nudge(1)
 
 
+@pytest.mark.slow
 def test_a_lock_out_by_a_miswired_wear_switch_ends_with_a_measurement(begin):
     trial = begin("wear-switch-1-open", mend=["wear-switch-1-open"])
     trial.open().put_in_force()

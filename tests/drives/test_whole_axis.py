@@ -38,6 +38,7 @@ def assert_stays_at_rest(bench):
     assert bench.machine.judge.starts == starts
 
 
+@pytest.mark.slow
 @every_drive
 def test_it_positions_to_a_tenth_of_a_millimetre_both_ways(name):
     bench, client = bench_and_client(name)

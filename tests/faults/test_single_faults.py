@@ -19,7 +19,9 @@ from jackguard.shared import codes
 CASES = cases(rounds=1, seed=1)
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(
+    "fault", [pytest.param(f, marks=[pytest.mark.slow] * (n % 2)) for n, f in enumerate(FAULTS)]
+)
 def test_no_fault_reaches_a_stop_restarts_the_axis_or_gets_a_wrong_name(fault):
     case = random.Random(fault).choice([case for case in CASES if case.fault == fault])
     assert judge(case).failures == ()

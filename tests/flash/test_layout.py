@@ -45,6 +45,7 @@ def jackguard(*words):
     return CliRunner().invoke(cli, [str(word) for word in words])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "name"), list(product(AXES, (*advice.BOUGHT, "w5500-evb-pico", "esp32")))
 )

@@ -39,6 +39,7 @@ def test_it_closes_on_its_seat_and_opens_again(name, within, tmp_path):
     assert bench.machine.position_mm == pytest.approx(150, abs=1)
 
 
+@pytest.mark.slow
 def test_the_scissor_table_lifts_and_stops_when_it_lands_on_something(tmp_path):
     axis, bench, client = commissioned("scissor-table", tmp_path)
     assert check_axis(axis).protections["band"].state == "measured"

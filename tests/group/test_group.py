@@ -64,7 +64,7 @@ def test_a_ball_screws_brake_is_named_as_beyond_software():
     [
         ("unit = 2", "unit = 1", "two members have unit = 1"),
         ("skew_mm", "skew", "skew"),
-        ("posts/post", "posts/none", "none.toml"),
+        ("post.toml", "none.toml", "none.toml"),
         ("[group]", "version = 2\n[group]", "newer"),
     ],
 )
@@ -228,9 +228,9 @@ def test_the_leaders_button_moves_all_and_a_members_stop_button_stops_all():
 
 
 def test_commissioning_sets_the_offsets(tmp_path):
-    shutil.copytree(EXAMPLES / "posts", tmp_path / "posts")
+    shutil.copy(EXAMPLES / "post.toml", tmp_path)
     path = tmp_path / "lift.toml"
-    path.write_text(LIFT.read_text().partition('[[member]]\naxis = "posts/post.toml"\nunit = 3')[0])
+    path.write_text(LIFT.read_text().partition('[[member]]\naxis = "post.toml"\nunit = 3')[0])
     group = load_group(path)
     singles = tuple(replace(each, axis=post()) for each in group.members)
     wired = machine_spec(group.members[0].axis)

@@ -18,6 +18,7 @@ def warns(bench, cycles):
     return "friction_high" in client.status().warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["drive", "cell"])
 def test_a_dry_screw_warns_until_it_is_greased_and_a_heavier_load_does_not(source):
     bench = ready_bench(axis_with(load={"source": source}))
@@ -45,6 +46,7 @@ def test_a_ball_screw_with_a_heavier_load_does_not_warn():
     assert not warns(bench, 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("housing_c", "warned"), [(-10, False), (25, True)])
 def test_cold_oil_is_allowed_for(housing_c, warned):
     bench = ready_bench(axis_with(temperature={"sensor": "ntc"}, load={"source": "cell"}))

@@ -5,6 +5,7 @@ import pytest
 from jackguard.hil.campaigns.heat_range import axis_with, peak_c
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sensor", "share", "air_c", "friction"),
     [("ntc", 0.7, 40, 1.3), ("pt1000", 0.7, 20, 1.3), ("ntc", 1.3, 40, 1), ("none", 0.95, 20, 1)],

@@ -142,6 +142,7 @@ def test_a_housing_that_has_cooled_counts_as_pause_with_no_clock():
     assert (status.temperature_c, status.duty_used_percent) == (pytest.approx(20, abs=0.5), 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sensor", ["ntc", "pt1000"])
 def test_a_sensors_noise_proves_no_time_off(sensor):
     bench = ready_bench(axis_with(temperature={"sensor": sensor}, duty={"window_s": 60}))

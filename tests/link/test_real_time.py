@@ -31,6 +31,7 @@ def wait_for(axis, condition):
     return status
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("mbpoll"), reason="needs mbpoll")
 def test_mbpoll_reads_the_status_block_and_commands_a_move(terminal):
     def mbpoll(table, address, *more):
@@ -56,6 +57,7 @@ def test_mbpoll_reads_the_status_block_and_commands_a_move(terminal):
     assert abs(position_um - start_um - 3000) <= 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("end", "outcome", "message"),
     [

@@ -19,6 +19,7 @@ def examples_from_any_folder(monkeypatch):
     monkeypatch.setattr(sound_machine, "EXAMPLES", EXAMPLES)
 
 
+@pytest.mark.slow
 def test_nothing_trips_in_normal_cycles_of_any_example_with_a_vfd():
     result = normal_cycles.run(4, seed=1, cycles_each=1)
     assert (result["violations"], result["cycles"]) == ([], 4)
@@ -50,6 +51,7 @@ def test_an_encoder_that_drops_its_remainder_is_found_to_drift(monkeypatch):
     assert any("drifted" in violation for violation in result["violations"])
 
 
+@pytest.mark.slow
 @needs_micropython
 def test_the_heap_stays_flat_in_micropython():
     assert soak.run(6, seed=1, push_every=1)["violations"] == []

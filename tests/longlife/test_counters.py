@@ -21,6 +21,7 @@ def bands(counters, name):
     return [value for key, value in counters.items() if key.startswith(name)]
 
 
+@pytest.mark.slow
 def test_starts_time_and_distance_follow_the_machine_through_power_cuts():
     bench = ready_bench()
     client, machine = bench.client(), bench.machine
@@ -44,6 +45,7 @@ def test_starts_time_and_distance_follow_the_machine_through_power_cuts():
     assert counters["boots"] == 10  # commissioning was the first
 
 
+@pytest.mark.slow
 def test_moves_shorter_than_the_counters_units_add_up():
     bench = ready_bench(axis_with(duty={"starts_per_hour": 600}))
     client = bench.client()

@@ -8,10 +8,10 @@ from click.testing import CliRunner
 
 from jackguard.host.axis import load_axis
 from jackguard.host.cli import cli
-from support.axis_files import EXAMPLES
+from support.axis_files import AXIS_EXAMPLES
 from support.bench import running_sim
 
-pytestmark = pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.stem)
+pytestmark = pytest.mark.parametrize("path", AXIS_EXAMPLES, ids=lambda path: path.stem)
 
 
 def jackguard(*words):
@@ -24,6 +24,7 @@ def test_it_passes_check(path):
     assert json.loads(jackguard("check", path, "--json"))["ok"]
 
 
+@pytest.mark.slow
 def test_it_moves_in_the_simulator(path, tmp_path):
     target_mm = load_axis(path).stroke_mm / 2 + 10
     trace = tmp_path / "trace.csv"

@@ -80,6 +80,7 @@ def gear_unit_axis():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("axis", "service", "intervals_h"),
     [
@@ -167,6 +168,7 @@ def test_measuring_a_new_nut_does_not_replace_its_first_check(new_nut):
     assert "backlash" in due(bench)
 
 
+@pytest.mark.slow
 def test_after_a_power_cut_the_calendar_is_unknown_and_counts_only_powered_time():
     bench = dated(axis_with(service={"lubrication_days": 1}))
     bench.run(12 * 3600)

@@ -30,6 +30,7 @@ def test_init_asks_only_for_what_the_machine_has(tmp_path, flags, encoder):
     assert tomllib.loads(path.read_text(encoding="utf-8"))["encoder"] == encoder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("profile", "sensor", "sections", "built", "written"),
     [

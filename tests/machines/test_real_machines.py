@@ -188,6 +188,7 @@ def test_a_remedy_that_leaves_the_part_out_is_a_wrong_name():
     assert not names_the_part("encoder_lost", "brake-stuck")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [1, 3])
 def test_a_plant_of_the_population_lives_without_a_failure(number):
     life = live(number, seed=1)

@@ -131,6 +131,7 @@ def extremes(p):
         travel.slowing_um(p, p[speed])
 
 
+@pytest.mark.slow
 def test_no_block_that_the_board_accepts_needs_more_than_31_bits():
     rng = random.Random(2)
     p = array("i", compile_params(axis_with()))

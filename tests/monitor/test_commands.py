@@ -55,6 +55,7 @@ def served(*words):
             process.kill()
 
 
+@pytest.mark.slow
 def test_the_demo_shows_a_simulated_year_and_a_machine_at_work():
     with served("demo", "--web") as demo:
         assert "simulated history" in demo.page and "Hold for" not in demo.page
@@ -73,6 +74,7 @@ def test_the_demo_shows_a_simulated_year_and_a_machine_at_work():
         assert b"Simulated." in _LOOPBACK.open(f"{demo.url}report/1").read()
 
 
+@pytest.mark.slow
 def test_the_monitor_logs_as_it_goes_and_its_record_can_be_viewed_later(tmp_path):
     path = tmp_path / "plant.db"
     with (

@@ -33,6 +33,7 @@ def page(tmp_path, monkeypatch):
             page.close()
 
 
+@pytest.mark.slow
 def test_the_page_is_german_and_fits_and_other_clients_get_english(page):
     expect(page.locator("#state")).to_have_text("Bereit")
     expect(page.locator("#name")).to_have_text(NAME)

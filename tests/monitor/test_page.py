@@ -88,6 +88,7 @@ def comes_to_rest(sim, page=None):
     return machine.still and machine.judge.starts == starts
 
 
+@pytest.mark.slow
 def test_it_shows_the_machine_keeps_text_as_text_and_loads_nothing_foreign(page, sim, dashboard):
     expect(page.locator("#name")).to_have_text(NAME)
     expect(page.locator("#axes strong")).to_have_text(NAME)
@@ -103,6 +104,7 @@ def test_it_shows_the_machine_keeps_text_as_text_and_loads_nothing_foreign(page,
     assert all(url.startswith(dashboard.url) for url in loaded)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1366, 1024, 768, 360])
 def test_nothing_sticks_out_of_the_screen(page, width):
     page.set_viewport_size({"width": width, "height": 800})
@@ -122,6 +124,7 @@ def test_dragging_over_a_plot_zooms(page):
     assert 60 < float(asked.value.url.split("span_s=")[1].split("&")[0]) < 150
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "let_go",
     [
@@ -177,6 +180,7 @@ def test_closing_the_tab_stops_the_axis(page, sim, dashboard):
     assert comes_to_rest(sim)
 
 
+@pytest.mark.slow
 def test_a_stalled_network_stops_the_axis_blanks_the_page_and_restarts_nothing(
     page, sim, dashboard
 ):
@@ -206,6 +210,7 @@ def test_stop_ends_a_move_that_another_program_began(page, sim):
     assert comes_to_rest(sim)
 
 
+@pytest.mark.slow
 def test_a_board_that_falls_silent_shows_no_old_value_and_comes_back(page, sim, monkeypatch):
     with monkeypatch.context() as cable:
         cable.setattr(type(sim.bench.bus), "send", lambda *_: None)
@@ -268,6 +273,7 @@ def test_it_homes_and_goes_to_a_position(page, sim):
     assert machine.position_mm < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "leave",
     [
@@ -288,6 +294,7 @@ def test_a_move_ends_when_the_page_goes_away(page, sim, dashboard, leave):
     assert sim.bench.machine.position_mm < wanted_mm - 10
 
 
+@pytest.mark.slow
 def test_a_worn_nut_stays_worn_until_somebody_vouches_or_changes_it(page, sim, dashboard):
     save = ("Record wear", "Save the measurement")
     act(page, *save, backlash="1,25", note=NAME).to_contain_text("inhibited")
@@ -347,6 +354,7 @@ def test_a_backup_is_downloaded_and_can_be_read(page, sim):
         assert load_backup(download.value.path()).image == other.pull()
 
 
+@pytest.mark.slow
 def test_parameters_are_written_only_after_their_check_and_differences(page, sim):
     def check(key, text):
         page.locator("#find").fill(key)

@@ -72,6 +72,7 @@ def press(page, name):
     return expect(page.locator("#result"))
 
 
+@pytest.mark.slow
 def test_stop_stays_in_sight_and_no_name_is_cut(page, running, monkeypatch):
     monkeypatch.setattr(language, "_current", "de")
     monkeypatch.setitem(running[1].app.jinja_env.globals, "lang", "de")
@@ -86,6 +87,7 @@ def test_stop_stays_in_sight_and_no_name_is_cut(page, running, monkeypatch):
         assert page.locator("#axes strong, #name").evaluate_all(whole) == [True] * 3
 
 
+@pytest.mark.slow
 def test_messages_end_and_a_jams_trace_can_be_read_and_zoomed(page, sim):
     with connect(sim.port, patience_s=20) as other:
 
@@ -145,6 +147,7 @@ def test_unsaved_edits_survive_the_other_tools(page):
     expect(field).to_have_value("7.5")
 
 
+@pytest.mark.slow
 def test_it_removes_a_reading_frees_a_direction_and_restores(page, sim, running, tmp_path):
     with connect(sim.port, patience_s=20) as other, Database(running[1].logger.db_path) as db:
         tool(page, "Record wear")
@@ -192,6 +195,7 @@ def test_it_removes_a_reading_frees_a_direction_and_restores(page, sim, running,
         until(lambda: page.wait_for_timeout(50) or not other.status().in_motion)
 
 
+@pytest.mark.slow
 def test_contactors_have_no_speed_and_their_end_switch_is_no_error(page):
     expect(page.locator("#speed")).to_be_visible()
     page.locator("#axes a", has_text=RIGHT).click()

@@ -101,6 +101,7 @@ def test_an_estimate_is_labelled_as_one(site, sensor, basis):
     assert (trends["temperature_c"]["basis"] or "measured") == basis
 
 
+@pytest.mark.slow
 def test_a_spent_budget_shows_the_time_to_wait(site):
     bench = ready_bench()
     client = bench.client()

@@ -9,6 +9,7 @@ from support.axis_files import axis_with
 from support.esp32_bench import Esp32Bench
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("board", "drive", "port"),
     [

@@ -67,6 +67,7 @@ def test_a_moving_axis_is_refused():
         failures(bench)
 
 
+@pytest.mark.slow
 def test_the_command_passes_on_a_port_and_exits_3_without_one(tmp_path):
     with running_sim(tmp_path, "--listen", 0) as sim:
         done = run(sim.port)

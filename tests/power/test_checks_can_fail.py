@@ -70,6 +70,7 @@ def without(owner, method):
     return lambda patch: patch.setattr(owner, method, lambda *_: None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("violation", "scene", "spoil"),
     [
@@ -104,6 +105,7 @@ def test_an_update_in_place_is_noticed(monkeypatch):
     assert "broken_firmware" in update.run(PICO, small_release(), True, 1).violations
 
 
+@pytest.mark.slow
 def test_saving_every_few_seconds_wears_the_flash_out(monkeypatch):
     monkeypatch.setattr(store, "_REFRESH_MS", 10_000)
     life = endurance.run(Disk.formatted(ESP32), 1, 1)

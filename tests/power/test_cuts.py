@@ -63,6 +63,7 @@ def test_a_boot_that_meets_a_full_block_does_not_erase_at_every_save_from_then_o
         assert sum(disk.chip.erases) < 0.75 * 280
 
 
+@pytest.mark.slow
 @both_boards
 def test_the_erases_of_a_day_leave_the_flash_twenty_years_and_half_as_much_again(geometry):
     """On the blocks that the firmware leaves free."""

@@ -50,6 +50,7 @@ def test_it_does_not_take_a_dropout_of_that_switchs_wire_for_the_reference(early
     assert not client.status().homed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("speed_mm_s", "low_speed_s", "above_mm", "cranked_mm"),
     [(0.38, 20, 0.1, 0), (0.1, 20, 0.1, 0), (0.12, 100, 10.5, 7)],

@@ -92,6 +92,7 @@ def operate(bench, axis, deed, amount, percent):
         bench.power_cut()
 
 
+@pytest.mark.slow
 @examples(30)
 @given(benches([0.05, 0.2, 0.5], 0.3), deeds)
 def test_no_operator_passes_the_duty_or_leaves_the_stroke(made, deeds):
@@ -111,6 +112,7 @@ def test_no_operator_passes_the_duty_or_leaves_the_stroke(made, deeds):
     assert 0 <= judge.lowest_mm <= judge.highest_mm <= axis.stroke_mm
 
 
+@pytest.mark.slow
 @examples(8)
 @given(benches([0.5, 0.7], 0.15, window_s=(3000, 3600)))
 def test_no_operator_takes_the_housing_or_the_nut_past_80_degrees(made):
@@ -119,6 +121,7 @@ def test_no_operator_takes_the_housing_or_the_nut_past_80_degrees(made):
     assert max(bench.machine.judge.peak_housing_c, bench.machine.judge.peak_nut_c) <= 80
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("brake", [True, False])
 def test_a_greedy_operator_with_a_light_load_gets_95_percent_of_the_budget(brake):
     bench = ready_bench(axis_with(load={"force_kn": 1}, motor={"brake": brake}))

@@ -150,6 +150,7 @@ def test_a_noisy_sensor_on_a_jack_that_hardly_warms_is_not_taken_for_stuck():
     assert sum(end - start for start, end in bench.machine.judge.runs) > 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stuck_c", [45, 60])
 def test_a_noisy_sensor_that_sticks_in_the_heat_does_not_talk_the_model_down(stuck_c):
     axis = axis_with(temperature={"sensor": "pt1000"}, **HARD)
@@ -162,6 +163,7 @@ def test_a_noisy_sensor_that_sticks_in_the_heat_does_not_talk_the_model_down(stu
     assert bench.machine.judge.peak_housing_c < 80
 
 
+@pytest.mark.slow
 def test_air_that_cools_as_fast_as_a_light_load_heats_is_no_stuck_sensor():
     axis = axis_with(temperature={"sensor": "ntc"}, **HARD)
     bench = ready_bench(axis, replace(machine_spec(axis), ambient_c=15))

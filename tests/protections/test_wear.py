@@ -20,6 +20,7 @@ def locked_out(bench):
     return stays_put(bench, try_everything) and bench.client().status().faults == ("nut_worn",)
 
 
+@pytest.mark.slow
 def test_the_estimate_warns_then_locks_out_until_a_measurement_is_below_the_limit():
     bench = ready_bench(axis_with(wear=QUICK, duty=FREE, temperature={"cooling_w_per_k": 50}))
     client = bench.client()

@@ -155,6 +155,7 @@ def test_what_the_logger_has_shown_survives_its_being_killed(tmp_path, port):
         assert numbers == list(range(1, client.status().last_event + 1))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not (shutil.which("prometheus") and shutil.which("promtool")),
     reason="needs Debian's prometheus package",

@@ -6,7 +6,7 @@ import pytest
 from jackguard.hil import drives
 from jackguard.hil.benches.flash import FolderFiles, MemoryFiles, PowerCut
 from jackguard.hil.benches.processor import Crashed
-from jackguard.hil.campaigns.single_faults.run import AXES, fits
+from jackguard.hil.campaigns.single_faults.run import AXES, REMOTE, fits
 from jackguard.hil.faults import FAULTS
 from jackguard.hil.from_axis import machine_spec, make_rig
 from jackguard.hil.lockstep import NEAR_WRAP_MS, Bench
@@ -212,7 +212,7 @@ def test_every_fault_fits_some_axis_and_leaves_a_working_bench_once_mended():
     for name, fault in FAULTS.items():
         axis = next((axis for axis in axes if fault.applies(machine_spec(axis))), None)
         if axis is None:  # a part of the other machines, which tests/faults runs
-            assert any(fits(name, other) for other in AXES), name
+            assert any(fits(name, other) for other in (*AXES, REMOTE)), name
             continue
         bench = ready_bench(axis)
         bench.inject(name)

@@ -39,6 +39,7 @@ def repository_of_the_working_tree(folder):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_demo_runs_when_installed(tmp_path, source):
     repository = repository_of_the_working_tree(tmp_path / "repository")

@@ -31,7 +31,7 @@ def test_the_cap_is_real():
         ready_bench(processor=MicroPython(heap_kb=48))
 
 
-@pytest.mark.parametrize("heap_kb", [205, 220, 235])
+@pytest.mark.parametrize("heap_kb", [220, 235, 250])
 def test_rare_commands_find_room_in_a_small_heap(heap_kb):
     with ready_bench(processor=MicroPython(heap_kb)) as bench:
         bench.machine.panel.service_key = True

@@ -75,6 +75,7 @@ def test_simulated_time_is_never_ahead_of_the_wall_clock():
         assert simulator.bench.now_s - start_s <= 3 * (time.perf_counter() - wall_s) + 0.01
 
 
+@pytest.mark.slow
 def test_killing_it_is_a_power_cut(tmp_path):
     trace = tmp_path / "trace.csv"
     flags = ("--state", tmp_path / "state", "--speed", 5, "--trace", trace)

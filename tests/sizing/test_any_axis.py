@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -53,6 +54,7 @@ CHANGE = st.sampled_from(list(changes())).flatmap(
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=200, deadline=None, database=None)
 @given(st.lists(CHANGE, max_size=5), st.booleans())
 def test_extreme_values_never_end_in_a_traceback(changed, planned):

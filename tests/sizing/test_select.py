@@ -15,6 +15,7 @@ JOB = Job(load_kn=8, stroke_mm=300, speed_mm_s=20, cycles_per_hour=2)
 OPTIONS = ["select", "--load", "8", "--stroke", "300", "--speed", "20", "--cycles-per-hour", "2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

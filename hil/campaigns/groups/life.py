@@ -36,7 +36,7 @@ class Tape:
 
 
 def _commissioned(path: Path, post: Post) -> Post:
-    shutil.copy(_EXAMPLES / "posts/post.toml", path)
+    shutil.copy(_EXAMPLES / "post.toml", path)
     trial = Trial.begin(path, spec=post.spec)
     drive = trial.bench.rig.drive
     drive.boost, drive.start_delay_s = post.boost, post.start_delay_s
@@ -53,7 +53,7 @@ def _commissioned(path: Path, post: Post) -> Post:
 def run(lifts: int) -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        shutil.copytree(_EXAMPLES / "posts", folder / "posts")
+        shutil.copy(_EXAMPLES / "post.toml", folder)
         group = load_group(shutil.copy(_EXAMPLES / "four-post-lift.toml", folder))
         posts = [
             replace(_commissioned(folder / f"post-{n}.toml", post), high_mm=_HIGH_MM[n])
