@@ -77,7 +77,14 @@ class Controller:
         self._line_wait_ms = 0
         self._stored = True
         self._shown = 0
-        self._stages = [self._steer, self._watch, self._obey, self._do_chore, self._conclude]
+        self._stages = [
+            self._steer,
+            self._observe,
+            self._watch,
+            self._obey,
+            self._do_chore,
+            self._conclude,
+        ]
         # The network is served once in each tick, and in each pass that has no other work.
         self.network = parts.open_network(self, self.commands, self.status)
         if self.network:
@@ -214,6 +221,10 @@ class Controller:
             if dropped == signals.EXPIRED:
                 # Only now, or the travel during the stall would count as the brake's.
                 axis.trip(faults.WATCHDOG)
+
+    def _observe(self, elapsed_ms: int) -> None:
+        if self.axis is not None:
+            self.axis.observe(elapsed_ms)
 
     def _watch(self, elapsed_ms: int) -> None:
         if self.axis is not None:

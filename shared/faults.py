@@ -34,8 +34,8 @@ LOWER_SWITCH_MISSING = FAULTS.add(
     "lower_switch_missing",
     "the lower switch did not trip where it should",
     "Check the switch, its wire and its cam. If the axis is not at the switch, check the encoder "
-    "or draw wire, and the coupling. If the axis was moved without power, reset and home with the"
-    " service key on: it searches on at creep speed.",
+    "or draw wire, the coupling and the phase sequence. If the axis was moved without power, "
+    "reset and home with the service key on: it searches on at creep speed.",
     value=NONE,
 )
 UPPER_SWITCH_MISSING = FAULTS.add(
@@ -43,8 +43,8 @@ UPPER_SWITCH_MISSING = FAULTS.add(
     "upper_switch_missing",
     "the upper switch did not trip where it should",
     "Check the switch, its wire and its cam. If the axis is not at the switch, check the encoder "
-    "or draw wire, and the coupling. If the axis was moved without power, reset and run "
-    "`jackguard home --upper` with the service key on.",
+    "or draw wire, the coupling and the phase sequence. If the axis was moved without power, "
+    "reset and run `jackguard home --upper` with the service key on.",
     value=NONE,
 )
 SWITCH_STUCK = FAULTS.add(

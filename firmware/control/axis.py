@@ -323,7 +323,7 @@ class Axis:
             self.resetting_ms = _DRIVE_RESET_MS
 
     def steer(self, elapsed_ms: int) -> None:
-        """The first half of a control tick."""
+        """The first part of a control tick."""
         self.position.step()
         run = self.sequence
         if run.phase == progress.IDLE:
@@ -362,8 +362,18 @@ class Axis:
             guard.switch_tripped(switch, position_um)
         self.act()
 
+    def observe(self, elapsed_ms: int) -> None:
+        """The second part."""
+        run = self.sequence
+        if not progress.STARTING <= run.phase < progress.SETTLING:
+            return
+        self.observer.step(elapsed_ms)
+        if self._switches.leaving:
+            left = self._switches.has_left(run.travelled_um)
+            self.homing.leaves_switch(self._switches.leaving_um, left)
+
     def watch(self, elapsed_ms: int) -> None:
-        """The second half."""
+        """The third part."""
         run = self.sequence
         said = self._verdict
         if not progress.STARTING <= run.phase < progress.SETTLING:
@@ -372,10 +382,6 @@ class Axis:
                 if said.given:
                     self.act()
             return
-        self.observer.step(elapsed_ms)
-        if self._switches.leaving:
-            left = self._switches.has_left(run.travelled_um)
-            self.homing.leaves_switch(self._switches.leaving_um, left)
         self.pins.sample()
         for guard in self._watching:
             guard.watch(elapsed_ms)
