@@ -9,7 +9,9 @@ from jackguard.hil.benches.emulated.bench import EmulatedBench
 from jackguard.hil.benches.emulated.pico import Pico
 from jackguard.hil.benches.emulated.probes import POWER
 from jackguard.hil.benches.emulated.usb import UsbStream
+from jackguard.host.bundle import TARGETS, compile_modules
 from jackguard.host.flash.boardfile import load_board
+from jackguard.host.flash.install import Release
 from jackguard.host.link.client import Client
 from jackguard.host.link.transport import ModbusTransport
 from jackguard.shared import signals
@@ -65,8 +67,13 @@ def test_its_switch_drops_the_relays_with_the_processor_halted(iono):
 
 
 def test_the_rp2350_bundle_starts_with_the_waveshare_s_pins():
-    """On an RP2040, with the two blocks that the port needs at the RP2350's addresses."""
-    pico = Pico(disk.flashed(load_board("waveshare-rp2350-8di-8ro")), usb=True)
+    """On an RP2040, with the two blocks that the port needs at the RP2350's addresses.
+
+    The code is packed here: module for module it needs more heap than an RP2040 has.
+    """
+    target = TARGETS["rp2350"]
+    code = compile_modules(target.entries, target.architecture, packed=True)
+    pico = Pico(disk.installed(Release(load_board("waveshare-rp2350-8di-8ro"), code)), usb=True)
     blocks = pico.mcu.peripherals
     blocks[0x400D8] = pico.mcu.watchdog
     blocks[0x40100] = SimpleNamespace(read_uint32=lambda offset: (offset == 0x2C) << 18)
