@@ -167,7 +167,7 @@ def test_the_page_plots_the_trace_beside_the_fault(db, logged):
         page = browser.new_page(viewport={"width": 390, "height": 800})
         page.goto(dashboard.url)
         row = page.locator(".event", has_text="F15 jam")
-        expect(row.locator(".trace svg")).to_have_count(4, timeout=25_000)
+        expect(row.locator(".trace svg")).to_have_count(5, timeout=25_000)
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         row.get_by_role("button", name="Hide trace").click()
         expect(row.locator(".trace")).to_have_count(0)
