@@ -36,6 +36,7 @@ _LATE_MS = 100  # after a pause this long, all chores are done at once
 _BOOT_MS = 100  # for the inputs to settle
 _LINE_WAIT_MS = 100  # a flash write blocks the UARTs, so it waits this long for a frame to end
 _HAND_OVER_MS = 300  # for the host to read its answer
+_GARBAGE_BYTES = 4096  # a new axis must fill the gaps that the old one left, before garbage does
 # The LED's pattern in each state: one bit for each 128 ms.
 _BLINKS = (0x0000, 0x0001, 0x0005, 0xFFFF, 0x0F0F, 0x0F0F, 0x0F0F, 0x3333, 0x5555)
 
@@ -98,6 +99,11 @@ class Controller:
         self._tick_ms = board.ticks_ms()
 
     def _dismantle(self) -> None:
+        # MicroPython's collector takes a stale word on the stack for a reference. Emptied, the
+        # two that each pass calls keep nothing alive.
+        for part in (self.axis, self._line):
+            for name in list(part.__dict__) if part else ():
+                delattr(part, name)
         self.axis = self._buttons = self._line = None
         self.pins.io = self.board
         self._chores: list[Callable[[int], None]] = []
@@ -106,6 +112,8 @@ class Controller:
     def build(self) -> None:
         """Make the axis that the active configuration describes, at rest."""
         self._dismantle()
+        if self.store.reconfigured:
+            gc.threshold(_GARBAGE_BYTES)
         self._chores.append(self._tend)
         self.store.latch.warnings = 0
         if self.days is not None and self.store.reconfigured:
@@ -129,6 +137,7 @@ class Controller:
         self.status.identify()
         for chore in self._chores:
             chore(0)
+        gc.threshold(-1)
 
     def state(self) -> int:
         if self._booting_ms > 0:

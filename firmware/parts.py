@@ -54,11 +54,14 @@ def make_axis(board: Board, pins: Pins, store: Store, config: Config) -> tuple[A
         sequence_kind = DirectSequence
     if p[params.GROUP_SIZE]:
         from jackguard.firmware.group.follower import Follower
-        from jackguard.firmware.group.leader import Leader
         from jackguard.firmware.group.member import Member
 
-        axis_kind = Leader if p[params.GROUP_NUMBER] == 1 else Member
+        axis_kind = Member
         sequence_kind = Follower
+    if p[params.GROUP_SIZE] and p[params.GROUP_NUMBER] == 1:
+        from jackguard.firmware.group.leader import Leader
+
+        axis_kind = Leader
     block = config.drive
     line: Polled
     if block[driveblock.FORMAT] == driveblock.WITH_IO and len(block) > ioblock.JOBS:

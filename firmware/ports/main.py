@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _TRIES = 3
 _SETTLED_MS = 10_000
 _TRACEBACK_BYTES = 128  # so that a full heap still leaves the place of the error
+# What lasts must fill the gaps that loading leaves, or the free heap ends up in crumbs.
+_BOOT_GARBAGE_BYTES = 32_768
 
 
 def run(board: "RealBoard") -> None:
@@ -26,6 +28,7 @@ def run(board: "RealBoard") -> None:
     board.set_failed_starts(starts)
     controller = None
     micropython.alloc_emergency_exception_buf(_TRACEBACK_BYTES)
+    gc.threshold(_BOOT_GARBAGE_BYTES)  # until the axis is built
     try:
         # Imported here, under the watchdog.
         from jackguard.firmware.controller import Controller

@@ -81,7 +81,9 @@ class Config:
             self.p[number] = pack.get32(data, config.AT_PARAMETERS + 4 * number)
         if self.p[params.FORCE_PARTS] and at_drive + 4 * forceblock.WORDS > end:
             return codes.RESULT_DAMAGED
-        self.drive = array("H", (pack.get16(data, at_drive + 2 * n) for n in range(drive_words)))
+        self.drive = array("H", range(drive_words))
+        for number in range(drive_words):
+            self.drive[number] = pack.get16(data, at_drive + 2 * number)
         self.image = cast("bytearray", memoryview(data)[:size])
         self.crc = (pack.get16(data, end) & 0xFFF) << 16 | pack.get16(data, end + 2)  # 28 bits
         return codes.RESULT_ACCEPTED

@@ -31,14 +31,14 @@ def _origin(error: Any) -> tuple[str, int]:
     cast("Any", sys).print_exception(error, text)
     _, file, rest = text.getvalue().split("\n  File ")[-1].split('"', 2)
     line = int(rest.split()[2].rstrip(","))
-    if file.endswith(".map"):
+    if not file.endswith(".py"):
         return _unmerged(file, line)
     return "jackguard." + file[:-3].replace("/", "."), line
 
 
 def _unmerged(file: str, line: int) -> tuple[str, int]:
     """Where modules were joined, the traceback names a list of them, in the firmware's folder."""
-    with open((sys.path[0] or ".") + "/jackguard/" + file) as rows:
+    with open((sys.path[0] or ".") + "/jackguard/" + file + ".map") as rows:
         for row in rows:
             words = row.split()  # "line 300 + n: line n of jackguard.shared.heat"
             if int(words[1]) < line:

@@ -9,7 +9,7 @@ from jackguard.firmware.hal import Board
 from jackguard.hil.benches.board import BenchBoard
 
 # On CPython a collection walks the whole host program, and would take most of a boot's time.
-vars(firmware)["gc"] = SimpleNamespace(collect=int)
+vars(firmware)["gc"] = SimpleNamespace(collect=int, threshold=int)
 
 
 class Crashed(Exception):

@@ -5,6 +5,7 @@ import os
 import statistics
 import sys
 from collections.abc import Collection
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import click
@@ -38,7 +39,6 @@ _HEAPS = {*_AT_REST, "heap_peak_kb", "heap_peak_esp32_kb"}
 AT_LEAST = {"turnaround_least_ms": 1.75, "switch_edges": 100, "hangs": 10}
 
 _REFERENCE = Path("examples/lift-table.toml")
-_ABOVE_REST_KB = 8  # where the search for the peak begins
 _MOVE_MM = 30
 _EDGE_INTERVAL_US = 14_000
 _HANG_INTERVAL_US = 150_000
@@ -153,6 +153,14 @@ def fullest_heap_kb() -> float:
     return round(Heap(bench.pico).used_bytes() / 1024, 1)
 
 
+def peaks(wanted: Collection[str]) -> Figures:
+    """Each chip's search runs in its own process, and begins at its limit."""
+    keys = [key for key in ("heap_peak_kb", "heap_peak_esp32_kb") if key in wanted]
+    with ProcessPoolExecutor() as pool:
+        found = {k: pool.submit(peak.least_heap_kb, "esp32" in k, round(AT_MOST[k])) for k in keys}
+        return {key: search.result() for key, search in found.items()}
+
+
 def broken_limits(figures: Figures) -> list[str]:
     measured = {key: value for key, value in figures.items() if value is not None}
     over = [key for key in AT_MOST if key in measured and measured[key] > AT_MOST[key]]
@@ -194,13 +202,9 @@ def main(only: tuple[str, ...], axis_file: Path, board: str) -> None:
         figures = measure(EmulatedBench.ready(load_axis(axis_file), fast_board(board)), wanted)
         if wanted & _OVER_TCP:
             figures |= over_tcp(load_axis(axis_file))
-        if wanted & {"heap_fullest_kb", "heap_peak_kb"}:
-            rest_kb = figures["heap_fullest_kb"] = fullest_heap_kb()
-            if "heap_peak_kb" in wanted:
-                figures["heap_peak_kb"] = peak.least_heap_kb(False, round(rest_kb) + _ABOVE_REST_KB)
-        if "heap_peak_esp32_kb" in wanted:
-            limit_kb = round(AT_MOST["heap_peak_esp32_kb"])
-            figures["heap_peak_esp32_kb"] = peak.least_heap_kb(True, limit_kb)
+        if "heap_fullest_kb" in wanted:
+            figures["heap_fullest_kb"] = fullest_heap_kb()
+        figures |= peaks(wanted)
     except JackguardError as error:
         raise click.ClickException(str(error)) from None
     Path("build").mkdir(exist_ok=True)

@@ -32,7 +32,7 @@ gc.collect()
 ballast = bytearray(gc.mem_free() + used - {heap_bytes})
 """
 _MODULES_S = 1.0  # until each has answered
-_FIRST_STEP_KB = 4
+_FIRST_STEP_KB = 1
 _WHOLE_KB = 225
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import mpy_cross
 
 from jackguard.host.bundle import names, sources
+from jackguard.host.bundle.flatten import flatten
 from jackguard.host.bundle.link import Linker
 from jackguard.host.bundle.merge import Merged, merge, without
 from jackguard.host.bundle.sources import BundleError
@@ -60,7 +61,7 @@ def build_bundle(
     extras = [extra_entry] if isinstance(extra_entry, str | Path) else extra_entry
     entries, architecture, packed = TARGETS[target]
     files = compile_modules([*entries, *extras], architecture, packed)
-    for stale in folder.glob("jackguard/**/*.mpy"):
+    for stale in (*folder.glob("jackguard/**/*.mpy"), *folder.glob("u[0-9]*.mpy")):
         stale.unlink()
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -88,7 +89,7 @@ def compile_modules(
 ) -> dict[str, bytes]:
     """The files of these modules and all that they use, by relative path.
 
-    A traceback from merged modules names a .map file, which leads to the original's line.
+    A traceback from packed code names a .map file, which leads to the original's line.
     """
     entries = tuple(entries)
     installed = all(isinstance(entry, str) for entry in entries)  # a file may change meanwhile
@@ -108,19 +109,20 @@ def _built(
         fixed = names.fixed_names(trees, linker.entries)
         units = merge(trees, linker.entries)
         names.shorten({module: unit.tree for module, unit in units.items()}, fixed)
+        units = flatten(units, linker.entries)
     files = {}
     with tempfile.TemporaryDirectory() as scratch:
         for module, (tree, offsets) in units.items():
             is_package = any(other.startswith(module + ".") for other in units)
             stem = module.replace(".", "/") + ("/__init__" if is_package else "")
-            shown = stem + (".map" if offsets else ".py")
+            shown = stem.removeprefix("jackguard/") + ("" if offsets else ".py")
             source = sources.unparse(tree)
             files[stem + ".mpy"] = _compile(source, shown, architecture, Path(scratch))
             if offsets:
                 rows = (
                     f"line {offset} + n: line n of {name}\n" for name, offset in offsets.items()
                 )
-                files[shown] = "".join(rows).encode()
+                files[f"jackguard/{shown}.map"] = "".join(rows).encode()
     return files
 
 
@@ -130,7 +132,7 @@ _built_once = functools.cache(_built)
 def _compile(source: str, shown: str, architecture: str | None, scratch: Path) -> bytes:
     source_file, compiled = scratch / "module.py", scratch / "module.mpy"
     source_file.write_text(source, encoding="utf-8")
-    options = ["-s", shown.removeprefix("jackguard/"), "-o", str(compiled)]
+    options = ["-s", shown, "-o", str(compiled)]
     if architecture:
         options.append(f"-march={architecture}")
     process = mpy_cross.run(

@@ -16,7 +16,6 @@ from jackguard.host.modules.line import carried
 from jackguard.host.modules.profile import module_names
 from jackguard.host.sizing.check import Report, check_axis
 from jackguard.host.sizing.findings import Finding, notice
-from jackguard.shared import codes
 
 BOUGHT = ("cytron-iriv", "waveshare-rp2350-8di-8ro", "iono-rp")
 _TO_BUILD = ("w5500-evb-pico", "pico")
@@ -122,5 +121,5 @@ def _findings(axis: Axis, base: BoardFile) -> Iterator[Finding]:
 
 
 def check_on_board(axis: Axis, board: BoardFile) -> Report:
-    report = check_axis(axis, codes.BOARDS.number(board.settings.chip.replace("-", "_")))
+    report = check_axis(axis, board.kind)
     return replace(report, findings=(*report.findings, *_findings(axis, board)))

@@ -16,6 +16,7 @@ from jackguard.host.flash.models import MODELS, Image, Model
 from jackguard.host.language import msg
 from jackguard.host.modules.signals import CHANNELS, bit
 from jackguard.host.text import read_text
+from jackguard.shared import codes
 from jackguard.shared.wiring import LinePins, Network, Wiring
 
 VERSION = 1
@@ -190,6 +191,11 @@ class BoardFile:
         """Why this pin cannot serve a key such as "inputs.lower"."""
         use, name = _use(key), key.partition(".")[2]
         return self.chip.objection(pin, use) or self.model.objection(name, pin, use)
+
+    @property
+    def kind(self) -> int:
+        """Its chip, as a codes.BOARD_*."""
+        return codes.BOARDS.number(self.settings.chip.replace("-", "_"))
 
     def network(self) -> Network | None:
         return self.settings.ethernet.network() if self.settings.ethernet else None

@@ -11,12 +11,13 @@ from typing import Any
 import tomlkit
 
 from jackguard.host.axis import Axis
+from jackguard.host.errors import JackguardError
 from jackguard.host.flash import boardfile
 from jackguard.host.flash.boardfile import BoardFile, built_in_boards, load_board, parse_board
 from jackguard.host.language import msg
 from jackguard.host.modules import signals
 from jackguard.host.modules.line import carried, drive_on_line
-from jackguard.host.plan import force
+from jackguard.host.plan import compile_axis, force, room
 from jackguard.host.tomlfile import parse_toml
 
 _OPERATORS = ("healthy", "lamp", "ready", "service_due")
@@ -196,8 +197,19 @@ def _as_wired(axis: Axis, board: BoardFile) -> Layout:
     return Layout(_with_network(axis, board.text, board.source))
 
 
+def _lack_of_room(axis: Axis, board: BoardFile) -> str | None:
+    try:
+        image = compile_axis(axis)
+    except JackguardError:
+        return None  # `check` says why no board can have it
+    return room.lack_of_room(board.kind, image, board.network() is not None)
+
+
 def lay_out(axis: Axis, base: BoardFile) -> Layout:
     problems = list(_beyond_chip(axis, base))
     if problems:
         return Layout(None, problems)
-    return (_laid_out if base.source in built_in_boards() else _as_wired)(axis, base)
+    layout = (_laid_out if base.source in built_in_boards() else _as_wired)(axis, base)
+    if layout.board and (lack := _lack_of_room(axis, layout.board)):
+        return Layout(None, [lack])
+    return layout

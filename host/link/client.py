@@ -437,16 +437,14 @@ class Client:
     ) -> None:
         if len(image) % 2 or not config.AT_PARAMETERS < len(image) <= config.MAX_BYTES:
             raise BadInput(msg("{0} bytes cannot be a configuration", len(image)))
-        from jackguard.host.plan.image import for_firmware, needs_room  # slow to load
+        from jackguard.host.plan import room  # slow to load
+        from jackguard.host.plan.image import for_firmware
 
         identity = self.identity().raw
-        if identity["board"] == codes.BOARD_ESP32 and needs_room(image):
+        ethernet = identity["board"] == codes.BOARD_RP2040 and self.ip_address() is not None
+        if lack := room.lack_of_room(identity["board"], image, ethernet):
             raise Refused(
-                msg(
-                    "the ESP32 has no room for I/O modules, Modbus TCP, a seat, a load curve, "
-                    "a band or a power transducer, so nothing was sent. "
-                    "The board cytron-iriv has."
-                )
+                msg("{0}. Nothing was sent. The board {1} has the room.", lack, room.ROOMY_BOARD)
             )
         image = for_firmware(image, identity["firmware"])
         self._gain_access()

@@ -126,8 +126,8 @@ def test_the_map_leads_from_a_packed_traceback_to_the_original(entry):
         from jackguard.shared import crc, fixed
         fixed.ratio(crc.crc16(b"", 0, 0), 0, 1)
     """)
-    shown = re.findall(r'File "probe.map", line (\d+)', run_alone(path, packed=True))
-    rows = (path.parent / "bundle" / "probe.map").read_text()
+    shown = re.findall(r'File "probe", line (\d+)', run_alone(path, packed=True))
+    rows = (path.parent / "bundle/jackguard/probe.map").read_text()
     offset = re.search(r"line (\d+) \+ n: line n of jackguard.shared.fixed", rows)[1]
     line = linecache.getline(fixed.__file__, int(shown[-1]) - int(offset))
     assert "part // whole" in line
@@ -161,7 +161,7 @@ def test_a_module_that_is_loaded_on_demand_borrows_what_its_loader_has(entry):
         print(crc16(frame(), 0, 8))
     """)
     assert run_alone(path, packed=True) == "0\n"
-    assert {file.stem for file in (path.parent / "bundle").rglob("*.mpy")} == {"probe", "client"}
+    assert {file.stem for file in (path.parent / "bundle").rglob("*.mpy")} == {"probe", "u0"}
 
 
 @needs_micropython

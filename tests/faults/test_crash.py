@@ -81,9 +81,6 @@ def test_a_bundle_names_the_line_of_the_source(tmp_path, packed):
         path = tmp_path / "board" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
-    if packed:  # a board's firmware lies wholly in this folder
-        (tmp_path / "board/jackguard").mkdir(exist_ok=True)
-        shutil.copy(tmp_path / "board/probe.map", tmp_path / "board/jackguard")
     interpreter = shutil.which("micropython", path=str(Path(sys.executable).parent))
     script = f"import sys; sys.path[0] = {str(tmp_path / 'board')!r}; import probe"
     said = subprocess.run([interpreter, "-c", script], capture_output=True, check=True).stdout

@@ -86,7 +86,7 @@ class Esp32(Chip):
                 kbd_intr=lambda c: setattr(self, "interrupt_char", c),
                 alloc_emergency_exception_buf=int,
             ),
-            "gc": SimpleNamespace(collect=int),
+            "gc": SimpleNamespace(collect=int, threshold=int),
             "select": SimpleNamespace(poll=Poll, POLLIN=1, POLLOUT=4),
             "sys": SimpleNamespace(stdin=stdin, stdout=stdout),
             "time": SimpleNamespace(
