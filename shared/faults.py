@@ -147,8 +147,8 @@ JAM = FAULTS.add(
     "jam",
     "the motor is blocked, or needs far more torque than the load explains",
     "Look for an obstacle, too much load, a seized jack or a brake that stays closed. If there is"
-    " none, raise a V/f drive's torque boost. If the load did move, check the encoder or draw "
-    "wire. Then reset.",
+    " none, check the motor's phases, and raise a V/f drive's torque boost. If the load did move, "
+    "check the encoder or draw wire. Then reset.",
     value="motor torque",
     unit="0.1 % of rated",
 )

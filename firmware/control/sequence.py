@@ -74,6 +74,8 @@ class Sequence(Progress):
         self._settled_ms = 2 * p[params.LAG_MS] + 100
         self._holding_ca = p[params.RATED_CURRENT_CA] * p[params.IDLE_CURRENT_PERMILLE] // 2000
         self._stir_um = owner.position.count_um if p[params.POSITION_KIND] else 0
+        if p[params.POSITION_KIND] == params.POSITION_ANALOGUE:
+            self._stir_um += p[params.START_UM]  # its filter takes the run-up for travel
         self.unbooked_um = 0  # travel that heat, wear and counters have not yet taken
         self._clear()
 

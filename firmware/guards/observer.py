@@ -82,7 +82,7 @@ class Observer:
         self.short_of_flux = False  # its figures are not those of a turning motor
         self._kept_permille = 0  # the torque when the shaft last kept up
         self._braked_permille = 0  # and against the closed brake
-        self._driven = False  # an overload turns the motor, whose torque is then no resistance
+        self._ahead_um = 0  # above 0, the load turns the motor, whose torque is then no resistance
 
     def end(self, cut: bool) -> None:
         """The lag of moves that are too short to show any motion adds up."""
@@ -247,7 +247,8 @@ class Observer:
             if self.sure and level:
                 self.proven_share = self.least
             return
-        if level:
-            self._driven = moved_um > travel.covered_um(run.speed_um_s, self.span_ms)
-        if self._driven:
+        if level:  # a sum, since one figure's travel may be a count off
+            ahead_um = self._ahead_um + moved_um - travel.covered_um(run.speed_um_s, self.span_ms)
+            self._ahead_um = max(-self._blur_um, min(ahead_um, self._blur_um))
+        if self._ahead_um > 0:
             self.least = self.most = 0

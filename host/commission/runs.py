@@ -14,7 +14,7 @@ from jackguard.host.commission.moves import Mover
 from jackguard.host.commission.progress import Trace
 from jackguard.host.commission.stroke import Stroke
 from jackguard.host.language import msg
-from jackguard.host.plan.overload import reading_error_percent
+from jackguard.host.plan.overload import reading_error_percent, slow_factor
 from jackguard.host.records.upkeep import ReferenceRun
 from jackguard.shared import codes
 
@@ -183,6 +183,7 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
     resolved = _RESOLVED_PERCENT
     if not job.drive.reports_torque:
         resolved = max(resolved, reading_error_percent(axis, max(usual, expected)))
+    high = _HIGH * slow_factor(axis, job.plan.speed_mm_s) * expected
     share = _UNEVEN_BALL_SHARE if axis.screw.ball else _UNEVEN_SHARE
     # A curve is seldom exact.
     if highest - lowest > max(share * usual, resolved) * (2 if axis.file.load.curve else 1):
@@ -205,7 +206,7 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
                     "axis ever runs lighter, its overrun upward is longer than measured."
                 )
             )
-    elif usual - _boost_percent(job) > _HIGH * expected + resolved:
+    elif usual - _boost_percent(job) > high + resolved:
         cause = msg("lifting takes {0:.1f} times the catalogue's torque", usual / expected)
         remedy = msg("Check the load, and that the screw is greased. {0}", _ALIGN)
         job.tolerate(Mistake("high_torque", cause, remedy))

@@ -102,12 +102,23 @@ def _measured_nm(axis: Axis, percent: float) -> float:
     return idle_nm + scale * (axis.motor.rated_torque_nm * percent / 100 - idle_nm)
 
 
+def _decades(axis: Axis, speed: float) -> float:
+    """Below the catalogue's input speed, at this share of the motor's rated speed."""
+    input_rpm = axis.motor.rated_rpm / axis.train.ratio * speed
+    return min(max(math.log10(_CATALOGUE_RPM / input_rpm), 0), _MOST_DECADES)
+
+
+def slow_factor(axis: Axis, speed_mm_s: float) -> float:
+    """On the catalogue's torque, for the worm's friction at this speed."""
+    speed = speed_mm_s / axis.train.rated_speed_mm_s
+    return 1 + (1 - axis.jack.efficiency) * _decades(axis, speed)
+
+
 def _sound_factor(axis: Axis, creeping: bool) -> float:
     """The most torque that a sound machine takes for its load, over the catalogue's."""
     factor, train, lost = friction_factor(axis), axis.train, 1 - axis.jack.efficiency
     wanted = (axis.file.motion.speed_mm_s or train.rated_speed_mm_s) / train.rated_speed_mm_s
-    input_rpm = axis.motor.rated_rpm / train.ratio * (_CREEP_SHARE if creeping else wanted)
-    decades = min(max(math.log10(_CATALOGUE_RPM / input_rpm), 0), _MOST_DECADES)
+    decades = _decades(axis, _CREEP_SHARE if creeping else wanted)
     worn_in = max(_CLEARANCE, 1 + lost * decades) * factor
     return max(worn_in, math.sqrt(factor) / _NEW_AND_COLD * (1 + lost * max(decades - 1, 0) * 2))
 

@@ -3,7 +3,7 @@
 import random
 import re
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from jackguard.hil.campaigns.commissioning import Trial
@@ -19,7 +19,7 @@ from jackguard.host.link.errors import CommandRefused
 from jackguard.host.link.wording import explain
 from jackguard.host.plan import travel_plan
 from jackguard.host.sizing.check import check_axis
-from jackguard.shared import codes, faults
+from jackguard.shared import codes, faults, signals
 
 _REAL_FAULTS = (
     "jam|overload|coupling-broken|phases-swapped|brake-(stuck|failed|output-open)|vfd-trip"
@@ -166,7 +166,11 @@ class _Day:
             life.failures.append(f"false trip: {' '.join(status.faults)}")
             return True
         self._client.reset()
-        self._order(codes.COMMAND_HOME)
+        panel = self._bench.machine.panel
+        panel.service_key = "switch_stuck" in status.faults  # as its remedy says
+        upper = panel.service_key and status.inputs & signals.IN_LOWER
+        self._order(codes.COMMAND_HOME, 0, codes.HOME_UPPER if upper else codes.HOME_LOWER)
+        panel.service_key = False
         return False
 
 
@@ -174,6 +178,8 @@ def _break(bench: Bench, path: Path, life: Life, rng: random.Random) -> None:
     spec = bench.machine.spec
     names = [n for n, f in FAULTS.items() if re.fullmatch(_REAL_FAULTS, n) and f.applies(spec)]
     life.fault = rng.choice(names)
+    if life.fault.endswith("-welded"):  # only a weld may need the interlock that the manual asks for
+        bench.machine.spec = replace(spec, interlock=True)
     case = Case(life.fault, str(path), rng.choice(("ready", "moving")), rng.randrange(1 << 30))
     bench.run(3600)
     outcome = Run(case, bench).outcome(retries=1)

@@ -218,7 +218,8 @@ def _off(name: str) -> Callable[[Case, Outcome], bool]:
     """`check` warns that this protection is off."""
 
     def holds(case: Case, _: Outcome) -> bool:
-        other_machine = machine_spec(axis_named(case.axis)).position_sensor != "incremental"
+        spec = machine_spec(axis_named(case.axis))
+        other_machine = spec.contactors or spec.position_sensor != "incremental"
         return other_machine and _state(case, name) == "off"
 
     return holds
