@@ -120,6 +120,14 @@ def _dead_switch(board: _Board) -> Protection | None:
     )
 
 
+def _dead_switch_after_steps(board: _Board) -> Protection | None:
+    after_a_stroke = _dead_switch(board)
+    if not after_a_stroke or after_a_stroke.state == "off":
+        return None
+    reason = msg("each short move adds uncertainty, so the search may reach the mechanical stop")
+    return Protection("off", reason, msg("Fit hard-wired final limit switches"))
+
+
 def _direction(board: _Board) -> Protection | None:
     if not board.p[params.LEAVE_UM]:
         return None
@@ -370,6 +378,7 @@ _TABLE: dict[str, tuple[str, Callable[[_Board], Protection | None]]] = {
     "end_stops": (msg("End stops"), _end_stops),
     "position": (msg("Position"), _position),
     "dead_switch": (msg("Dead limit switch"), _dead_switch),
+    "dead_switch_after_steps": (msg("Dead switch, inching"), _dead_switch_after_steps),
     "direction": (msg("Wrong direction"), _direction),
     "welded_contactor": (msg("Welded contactor"), _welded_contactor),
     "wear": (msg("Wear"), _wear),

@@ -260,8 +260,8 @@ RESULT_MODULE_NOT_READY = RESULTS.add(
 RESULT_SEAT_IN_THE_WAY = RESULTS.add(
     32,
     "seat_in_the_way",
-    "that limit switch lies behind the seat",
-    "Home on the other switch. Test this one by hand.",
+    "the seat is in the way",
+    "Move away from the seat, and home on the other switch. Test the one behind the seat by hand.",
 )
 RESULT_NOT_LEADER = RESULTS.add(
     33, "not_leader", "this board is a member of a group", "Give the command to the leader."

@@ -157,7 +157,7 @@ OVERLOAD = FAULTS.add(
     "overload",
     "the load is above what the jack may carry at this extension",
     "Reset, then lower or lighten the load. If the load is right, look for an obstacle, and check"
-    " that the brake opens fully.",
+    " that the brake opens fully. If it ran the wrong way, check the motor's phases.",
     value="load per jack",
     unit="N",
 )
@@ -367,8 +367,8 @@ OBSTACLE = FAULTS.add(
     "obstacle",
     "the move takes more force than it should at this place",
     "Reset, and move back. Look for an obstacle, too much load, a dry or seized screw, and a brake "
-    "that does not open fully. If the load has changed for good, correct the axis file, and run "
-    "`jackguard teach` if it has a band.",
+    "that does not open fully. If it ran the wrong way, check the motor's phases. If the load has "
+    "changed for good, correct the axis file, and run `jackguard teach` if it has a band.",
     value="load per jack",
     unit="N",
 )
@@ -376,8 +376,9 @@ FORCE_LOW = FAULTS.add(
     42,
     "force_low",
     "the load was lighter on its way down than it was taught",
-    "Reset, and move back. Look for an obstacle under the load, or a broken coupling. If the load "
-    "has changed for good, run `jackguard teach`.",
+    "Reset, and move back. Look for an obstacle under the load, or a broken coupling. If it ran "
+    "the wrong way, check the motor's phases. If the load has changed for good, run "
+    "`jackguard teach`.",
     value="load per jack",
     unit="N",
 )

@@ -32,6 +32,7 @@ class SeatedAxis(Axis):
     _touch_um = _touch_share = 0  # a reading early in the rise
     _stands_um = _FAR_UM  # where the force will stand
     _noted_um = _FAR_UM
+    _seated_um = _FAR_UM  # the same, kept for a new start while the axis is near it
     _stood = False
 
     def _guard(self) -> SeatGuard:
@@ -60,7 +61,14 @@ class SeatedAxis(Axis):
         if left_um <= p[params.TOLERANCE_UM] and not self.latch.count:
             return codes.RESULT_BEYOND_LIMIT
         move.seeks = SEAT
-        room_um = max(travel.room_um(p, self.words[record.POSITION_UM], way), 0)
+        room_um = travel.room_um(p, self.words[record.POSITION_UM], way)
+        if (
+            room_um < -p[params.TOLERANCE_UM]
+            and p[params.CONTACTORS]
+            and not self.load.by_cell(way)
+        ):
+            move.refuse(codes.RESULT_SEAT_IN_THE_WAY)  # the starting current would hide the force
+        room_um = max(room_um, 0)
         move.creep_um = left_um - room_um
         if jogs:
             move.may_end_early()
@@ -86,6 +94,15 @@ class SeatedAxis(Axis):
         if self._along_um() < self._touch_um or not self.homed():
             self._touch_share = 0
             self._stands_um = _FAR_UM
+        if self.store.state.has(record.SEATED):
+            self._seated_um = self._along_um()
+        p = self.p
+        if not (self.homed() and self._seated_um - self._along_um() < p[forceblock.SEAT_RISE_UM]):
+            self._seated_um = _FAR_UM
+        elif self.move.seeks == SEAT and not self.load.by_cell(self.move.direction):
+            # The start would hide the force until it is too high, so the place has to do.
+            self._stands_um = self._seated_um
+            self.load.pressing = p[params.SEAT_SHARE] >> 1
         super().energised()
 
     def watch(self, elapsed_ms: int) -> None:
@@ -105,13 +122,15 @@ class SeatedAxis(Axis):
         elif seen.span_ms and seen.sure and seen.most >= 0 and run.level_ms >= p[params.LAG_MS]:
             self._take((seen.least + seen.most) >> 1)
         lead_um = travel.covered_um(max(seen.speed_um_s, 0), p[forceblock.SEAT_LEAD_MS])
-        bears = 5 * self.load.pressing > 2 * p[params.SEAT_SHARE]
-        if bears and self._along_um() + lead_um >= self._stands_um:
+        if self._bears() and self._along_um() + lead_um >= self._stands_um:
             self._stood = True
             if p[forceblock.SEAT_LOCKS] and not p[params.CONTACTORS]:
                 run.cut(move.ending)
             else:
                 run.arrive()
+
+    def _bears(self) -> bool:
+        return 5 * self.load.pressing > 2 * self.p[params.SEAT_SHARE]
 
     def _take(self, share: int) -> None:
         if share < 0:
@@ -165,6 +184,8 @@ class SeatedAxis(Axis):
                 self.journal.note_routine(codes.EVENT_SEATED, self.holder, position_um)
         elif pressed and run.outcome in _RAN_ITS_COURSE:
             self.trip(faults.SEAT_MISSED, fixed.scale(self.p[params.RATED_N], self.load.pressing))
+        elif pressed and self._bears():
+            self._seated_um = self._stands_um
         super().rested()
         self.load.pressing = 0
 

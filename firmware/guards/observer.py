@@ -241,7 +241,10 @@ class Observer:
             load.cap(most)
         level = run.level_ms >= p[params.LAG_MS]
         self.sure = fresh and run.phase == progress.RUNNING
-        self.least = load.share_of(least if level else least - p[params.RAMP_PERMILLE])
+        # A motor that slows down takes less than its load, unless it has to brake the rotor.
+        slowing = self._slowest_um_s == run.speed_um_s and run.stage == progress.DECELERATE
+        plain = level or (slowing and load.opposes(direction) and least > p[params.RAMP_PERMILLE])
+        self.least = load.share_of(least if plain else least - p[params.RAMP_PERMILLE])
         self.most = load.share_of(most)
         if direction == p[params.LOAD_SIGN]:
             if self.sure and level:

@@ -187,6 +187,9 @@ class SimulatedEngineer:
             case "pulses":
                 gain = machine.encoder.gain
                 return spec.encoder_pulses * (gain if gain in (0.5, 2.0) else 1)
+            case "room" if spec.seat:
+                ends_mm = sorted((spec.seat.at_mm, spec.stroke_mm * (spec.seat.direction < 0)))
+                return "down" if 2 * at_mm > sum(ends_mm) else "up"
             case "room":
                 return "down" if at_mm > 0.4 * spec.stroke_mm else "up"
             case "travel":

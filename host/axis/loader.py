@@ -238,7 +238,7 @@ def _axis(data: dict[str, Any], text: str, source: str, folder: Path | None) -> 
             roller = look_up(catalogue, entries.GUIDE_ROLLER, file.guide.roller, "guide.roller")
     except BadInput as error:
         raise type(error)(msg("{0}: {1}", source, error)) from None
-    name = file.name or PureWindowsPath(source).stem[:32]
+    name = file.name or PureWindowsPath("".join(source)).stem[:32]  # a message is no path
     return Axis(name, text, source, folder, catalogue, file, train, roller)
 
 

@@ -38,8 +38,8 @@ def _counted(job: Job) -> bool:
 
 
 def _taped(job: Job) -> bool:
-    """With no sensor, a tape measure serves if the overrun is long against its errors."""
-    if job.axis.file.encoder.kind != "none" or not (fitting := _fitting(job)):
+    """With no counter, a tape measure serves if the overrun is long against its errors."""
+    if (job.plan.count_mm and not job.as_written) or not (fitting := _fitting(job)):
         return False
     estimate_mm = _estimate_mm(job, Overrun(0, job.plan.speed_mm_s * fitting[0] / 100), -1)
     return _tape_error_mm(job, fitting[1]) < _TAPE_SHARE * estimate_mm
@@ -192,7 +192,7 @@ def _in_mid_stroke(job: Job) -> bool:
 def _start_mm(job: Job, way: int, run_up_mm: float) -> float:
     plan = job.plan
     end_mm = plan.soft_low_mm if way > 0 else plan.soft_high_mm
-    if _counted(job):
+    if not _in_mid_stroke(job):
         return end_mm
     needed_mm = run_up_mm + 2 * max(plan.overrun_up_mm, plan.overrun_down_mm)
     return end_mm + way * max(plan.soft_high_mm - plan.soft_low_mm - needed_mm, 0) / 2

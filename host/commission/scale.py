@@ -140,6 +140,8 @@ def _run(job: Job, way_mm: float) -> tuple[int, float, float | None]:
     way = -switch_under(job)
     if not way:
         question = msg("In which direction is there more room? Down, if both have plenty.")
+        if job.axis.file.seat:
+            question = msg("In which direction is there more room? The room ends at the seat.")
         way = 1 if job.engineer.choose("room", question, ("up", "down")) == "up" else -1
     while True:
         job.engineer.instruct("mark", msg("Mark where the load stands, to measure its travel."))

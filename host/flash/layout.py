@@ -70,7 +70,7 @@ def _beyond_chip(axis: Axis, base: BoardFile) -> Iterator[str]:
         yield msg("the {0} has no room for I/O modules or Modbus TCP", chip.name)
     elif file.plc.link == "tcp" and not model.ethernet:
         yield msg("it has no Ethernet")
-    if not chip.has_room and force.parts(axis):
+    if not chip.has_room and (force.parts(axis) or file.load.band_percent):
         yield msg("the {0} has no room for a seat, a load curve, a band or a transducer", chip.name)
     if file.limits.outputs_expire and not chip.outputs_expire:
         yield msg("the {0}'s outputs do not expire, as limits.outputs_expire needs", chip.name)

@@ -3,6 +3,7 @@
 import statistics
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from typing import Protocol
 
 from jackguard.host.axis import Axis, own, parse_axis
@@ -85,7 +86,9 @@ class Lesson:
 
 def _own_axis(stored: bytes) -> Axis:
     try:
-        return parse_axis(image.unpack(stored).text, msg("the board's axis file"))
+        unpacked = image.unpack(stored)
+        axis = parse_axis(unpacked.text, msg("the board's axis file"))
+        return replace(axis, name=unpacked.name, source=f"{unpacked.name}.toml")
     except BadInput as error:
         raise BadInput(msg("{0}. Give the axis file itself.", str(error).rstrip("."))) from None
 

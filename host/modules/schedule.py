@@ -71,6 +71,7 @@ class Timing:
     cycle_ms: int
     delay_ms: int  # the longest that a module holds the drive's setpoint back
     age_ms: int  # the most that a button or a load is late, with every device answering
+    turn_ms: int  # what a module's request usually takes
 
     def oldest_ms(self, period_ms: int) -> int:
         """A value that is older is a fault."""
@@ -97,6 +98,7 @@ def line_timing(axis: Axis) -> Timing | None:
         cycle_ms,
         math.ceil(exchanges[0] * char_ms + reply_ms + 3 * gap_ms) if drive else 0,
         _FAST_MS + cycle_ms * sum(job.function != 6 for job in jobs),
+        math.ceil(exchanges[0] * char_ms + _USUAL_REPLY_MS + gap_ms),
     )
 
 

@@ -9,6 +9,7 @@ import math
 from jackguard.host.axis import Axis
 from jackguard.host.drives import ModbusProfile, load_profile
 from jackguard.host.modules.line import carried, line_settings
+from jackguard.host.modules.schedule import line_timing
 from jackguard.host.plan import overload, stopping
 
 _USUAL_MM = 10  # in which the default obstacle takes the rated load
@@ -34,6 +35,14 @@ def _request_s(axis: Axis) -> float:
     if not isinstance(load_profile(axis.file.drive.profile, axis.folder), ModbusProfile):
         return _POWER_S / _REQUESTS
     return _REQUEST_BITS / line_settings(axis).baud + _TURNAROUND_S
+
+
+def _modules_s(axis: Axis) -> float:
+    """They have a turn on the line between two figures of the drive, or bring a transducer's."""
+    timing = line_timing(axis)
+    if not timing:
+        return 0
+    return (timing.age_ms * ("load" in carried(axis)) if axis.on_mains else timing.turn_ms) / 1000
 
 
 def reading_age_s(axis: Axis) -> float:
@@ -79,7 +88,7 @@ def peak_n(
         late_s = _CELL_S if roomy and "load" not in carried(axis) else _SLOW_CELL_S
         period_s = 0.1
     else:
-        period_s = _REQUESTS * _request_s(axis)
+        period_s = _REQUESTS * _request_s(axis) + _modules_s(axis)
         late_s = period_s + reading_age_s(axis) * (2 if axis.on_mains else 1)
     if jam:
         late_s += _JAM_S + period_s

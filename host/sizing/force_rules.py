@@ -149,30 +149,33 @@ def _obstacle_remedy(
     )
 
 
-def _obstacle(axis: Axis, travel: TravelPlan, block: Sequence[int]) -> Finding:
+def _obstacle(axis: Axis, travel: TravelPlan, block: Sequence[int], in_ramp: bool) -> Finding:
     """At the place and in the direction where it comes nearest to what the jack bears."""
     cases = []
+    peak_n = partial(_peak_n, axis, block, in_ramp=in_ramp)
     for way in (1, -1):
         peaks_n: dict[float, float] = {}
         for mm, trip_n in _trips_n(axis, block, way):
             if trip_n not in peaks_n:
-                peaks_n[trip_n] = _peak_n(axis, block, way, trip_n, travel.top_hz)
+                peaks_n[trip_n] = peak_n(way, trip_n, travel.top_hz)
             limit_n = limits.breaking_n(axis, mm, way)
             cases.append((peaks_n[trip_n] / limit_n, way, trip_n, limit_n))
     over, way, trip_n, limit_n = max(cases)
     buckles = limit_n < limits.breaking_n(axis, axis.stroke_mm * (way < 0), way)
     remedy = ""
     if over > 1:
-        remedy = _obstacle_remedy(axis, travel, partial(_peak_n, axis, block, way), trip_n, limit_n)
+        remedy = _obstacle_remedy(axis, travel, partial(peak_n, way), trip_n, limit_n)
+    words = msg("Peak force on an obstacle in a move {0}, against {1}")
+    if in_ramp:
+        words = msg("Peak force on an obstacle just after a start {0}, against {1}")
     return at_most(
-        "obstacle",
+        "obstacle_in_ramp" if in_ramp else "obstacle",
         round(over * limit_n / 1000, 2),
         round(limit_n / 1000, 2),
         "kN",
         "load.obstacle_kn_per_mm",
         remedy,
-        message=msg(
-            "Peak force on an obstacle in a move {0}, against {1}",
+        message=words.format(
             msg("up") if way > 0 else msg("down"),
             msg("the buckling load") if buckles else msg("the jack's rating"),
         ),
@@ -288,6 +291,18 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
     )
 
 
+def _landing(axis: Axis) -> Iterator[Finding]:
+    lowering = force.band(axis, -axis.load_sign)
+    blind = sum(not part.least for part in lowering) if lowering else forceblock.CELLS
+    if blind and axis.opposes != "both" and (lowering or force.band(axis, axis.load_sign)):
+        message = msg(
+            "Over {0:.0f} % of the stroke, the band cannot show a load that lands on something",
+            100 * blind / forceblock.CELLS,
+        )
+        remedy = msg('Fit a load cell (load.source = "cell")')
+        yield notice("band_landing", "warning", "jackguard", message, remedy)
+
+
 def _holding(axis: Axis, holding_kn: float) -> Finding:
     ends = ((axis.stroke_mm * (way > 0), way) for way in (1, -1) if axis.opposed(way > 0))
     limit_n = min(limits.bearable_n(axis, mm, way, moving=False) for mm, way in ends)
@@ -318,5 +333,8 @@ def findings(axis: Axis, travel: TravelPlan, block: Sequence[int] | None) -> Ite
             message=msg("The power transducer's range, against the motor's"),
         )
     if block:
-        yield _obstacle(axis, travel, block)
+        yield (steady := _obstacle(axis, travel, block, False))
+        if steady.status == "ok" and not axis.on_mains:
+            yield _obstacle(axis, travel, block, True)
         yield from _far_trip(axis, block)
+        yield from _landing(axis)

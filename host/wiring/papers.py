@@ -81,12 +81,20 @@ def _steps(axis: Axis, has: set[str], by_key: bool) -> Iterator[tuple[str, str]]
         yield msg("Reset"), msg("Remove the cause. Press RESET.")
     elif by_key:
         yield msg("Reset"), msg("Remove the cause.") + " " + _by_key(msg("once"))
-    if "down" in has:
-        yield msg("Home"), msg("Hold DOWN until the axis has found its switch and stands still.")
+    homes, name = ("up", msg("UP")) if axis.home_sign > 0 else ("down", msg("DOWN"))
+    if homes in has:
+        found = msg("Hold {0} until the axis has found its switch and stands still.", name)
+        yield msg("Home"), found
     if lowers in has and (by_key or "reset" in has):
         begin = _by_key(msg("twice")) if by_key else msg("Turn the key on. Hold RESET.")
-        then = msg("Hold {0}: the load creeps down. Then turn the key off.", button)
-        yield msg("Lower the load"), begin + " " + then
+        if axis.opposes == "up":
+            title, then = msg("Lower the load"), msg("Hold DOWN: the load creeps down.")
+        else:
+            way = msg("down") if lowers == "down" else msg("up")
+            title, then = msg("Move it clear"), msg("Hold {0}: the axis creeps {1}.", button, way)
+        if axis.opposes == "both":
+            then += " " + msg("If it was blocked on that way, hold the other button.")
+        yield title, begin + " " + then + " " + msg("Then turn the key off.")
     if by_key:
         yield msg("Greased"), _by_key(msg("three times")) + " " + msg("Turn the key off.")
 

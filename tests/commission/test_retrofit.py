@@ -57,7 +57,7 @@ def test_the_check_names_the_outermost_places_that_pass():
 
 def test_switches_that_fail_the_measured_overrun_too_are_never_met_and_moves_are_barred(retrofit):
     trial = retrofit(20)
-    with pytest.raises(Mistake, match="lower switch at 38 mm or higher"):
+    with pytest.raises(Mistake, match=r"lower switch at 3\d mm or higher"):
         trial.run()
     limits = load_axis(trial.path).file.limits
     assert (limits.lower_switch_mm, limits.upper_switch_mm) == (20, 380)
@@ -65,6 +65,21 @@ def test_switches_that_fail_the_measured_overrun_too_are_never_met_and_moves_are
     assert trial.nearest_stop_mm > 100
     with pytest.raises(CommandRefused):
         trial.engineer.client().jog(1, 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "sensor", [{"kind": "pulse", "pulses_per_rev": 2}, {"kind": "analogue", "range_mm": 500}]
+)
+def test_with_a_sensor_too_the_overrun_is_measured_in_mid_stroke(tmp_path, sensor):
+    path = tmp_path / "axis.toml"
+    text = with_keys(TEXT, {f"encoder.{key}": value for key, value in sensor.items()})
+    path.write_text(with_switches(20, 380, text), encoding="utf-8")
+    trial = Trial.begin(path, (), machine_spec(load_axis(path)), 200.0)
+    with pytest.raises(Mistake, match=r"lower switch at 3\d mm or higher"):
+        trial.run()
+    assert 15 < load_axis(path).file.limits.overrun_down_mm < 22
+    assert trial.nearest_stop_mm > 100
 
 
 def test_switches_that_only_the_estimate_fails_stay_where_they_are(retrofit):

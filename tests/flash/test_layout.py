@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
+from jackguard.hil.campaigns.sound_machine import EXAMPLES
 from jackguard.hil.lockstep import Bench
 from jackguard.host.axis import load_axis, parse_axis
 from jackguard.host.axis.edit import with_keys
@@ -142,6 +143,12 @@ def papers(tmp_path, axis_file, *words):
     result = jackguard("wiring", axis_file, "-o", tmp_path / "out.html", *words)
     assert result.exit_code == 0, result.output
     return (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_the_label_of_a_gate_names_the_buttons_that_lead_away_from_its_seat(tmp_path):
+    page = papers(tmp_path, EXAMPLES / "sluice-gate.toml", "--board", "cytron-iriv")
+    assert "Hold UP until the axis has found its switch" in page
+    assert "Hold UP: the axis creeps up" in page
 
 
 def test_the_papers_show_each_terminal_as_it_is_flashed(tmp_path):

@@ -35,6 +35,12 @@ def test_ethernet_counts_also_where_only_the_board_file_asks_for_it():
     assert "no room" in room.lack_of_room(codes.BOARD_RP2040, image, ethernet=True)
 
 
+def test_a_band_counts_before_it_is_taught():
+    banded = with_values(peak.fullest(esp32=True)[0], {"load.band_percent": 20})
+    with pytest.raises(Refused, match="ESP32 has no room for a seat, a load curve, a band"):
+        board_for(banded, load_board("esp32"))
+
+
 def test_a_push_is_refused_before_anything_is_sent():
     bench = Bench.ready(FULLEST)
     bench.board.kind = codes.BOARD_RP2040

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 from jackguard.hil.campaigns.sound_machine import EXAMPLES
 from jackguard.hil.from_axis import machine_spec
 from jackguard.hil.lockstep import Bench
-from jackguard.host.axis import load_axis, own
+from jackguard.host.axis import load_axis, own, parse_axis
 from jackguard.host.errors import BadInput
 from jackguard.host.link.errors import CommandRefused, MoveEnded
 from jackguard.host.monitor.force import force_view
@@ -121,3 +122,20 @@ def test_select_takes_short_steps_and_a_holding_load():
     assert axis.file.cycle.travel_mm == 10
     windier = check_axis(own.with_values(axis, {"load.holding_kn": 1.1 * axis.jack.rated_kn}))
     assert "holding_load" in [each.name for each in windier.failures]
+
+
+def test_a_band_that_cannot_show_a_landing_is_pointed_out():
+    def warns(taught_kn):
+        points = [[mm, taught_kn] for mm in (20, 60, 100)]
+        keys = {"load.band_percent": 20, "measured.taught_down": points}
+        return any(each.name == "band_landing" for each in check_axis(table(FLAT | keys)).warnings)
+
+    assert (warns(0.2), warns(12)) == (True, False)
+
+
+def test_teaching_keeps_the_name_that_an_axis_has_from_its_file():
+    text = re.sub(r"(?m)^name = .*", "", table(FLAT | {"load.band_percent": 20}).text)
+    bench = Bench.ready(parse_axis(text, "east-lift.toml"))
+    bench.machine.panel.service_key = True
+    bench.run(1)
+    assert bench.client().teach().name == "east-lift"

@@ -1,9 +1,12 @@
+import random
 import re
 from dataclasses import replace
 
 import pytest
 
 from jackguard.firmware.guards.obstacle import ObstacleGuard
+from jackguard.hil.campaigns.population.obstacles import impact
+from jackguard.hil.campaigns.population.plant import plant
 from jackguard.hil.campaigns.sound_machine import EXAMPLES
 from jackguard.hil.lockstep import Bench
 from jackguard.hil.machine.load import Workpiece
@@ -42,6 +45,22 @@ def test_check_foresees_the_peak(keys):
     peak_kn, faults = run_into(axis)
     assert faults in (("overload",), ("jam",))
     assert 0.7 < peak_kn / check_axis(axis).obstacle.up_kn < 1.1
+
+
+def test_check_warns_of_a_peak_that_only_a_start_passes():
+    axis = lift({"load.overload_kn": 9.6})
+    assert finding(axis, "obstacle").status == "ok"
+    assert finding(axis, "obstacle_in_ramp").status == "warning"
+    peak_kn = max(run_into(axis, 1, mm)[0] for mm in (3, 6))
+    assert 1.1 * check_axis(axis).obstacle.up_kn < peak_kn
+    assert peak_kn < 1.1 * check_axis(axis).obstacle.in_ramp_kn
+
+
+# Against a load that a coarse sensor seemed to overtake; and as the axis begins to slow down.
+@pytest.mark.parametrize("number", [63, 266])
+def test_plants_whose_obstacle_was_hidden(number):
+    made = plant(number, seed=3)
+    assert impact(made, random.Random(made.axis.name)).of_figure < 1.1
 
 
 def test_the_encoder_stops_it_before_a_slow_drive_tells(monkeypatch):

@@ -48,6 +48,58 @@ def test_the_force_is_met(source, drive, within, kn_per_mm):
     assert bench.machine.pressing_n == pytest.approx(15_000, rel=within)
 
 
+@pytest.mark.parametrize("source", ["cell", None])
+def test_new_parameters_or_a_brushed_button_let_no_further_force_on(source):
+    axis = press(load__source=source)
+    bench, client = bench_with(axis, 10)
+    client.seat()
+    force_n = bench.machine.pressing_n
+    bench.machine.panel.service_key = True
+    client.push(compile_axis(axis))
+    hold(bench, "up", 0.06)
+    assert client.seat().seated
+    bench.controller.axis.lose_reference()
+    hold(bench, "down", 2)
+    assert bench.machine.pressing_n == force_n
+
+
+@pytest.mark.parametrize("back_mm", [0.2, 0.6, 1.2])
+def test_after_a_small_step_back_the_force_is_met_again_by_torque(back_mm):
+    axis = press(load__source=None)
+    bench, client = bench_with(axis, 10)
+    client.seat()
+    bench.power_cut()
+    client = bench.client()
+    client.nudge(back_mm)
+    assert not client.status().seated
+    assert client.seat().seated
+    assert bench.machine.pressing_n == pytest.approx(15_000, rel=0.25)
+
+
+def test_on_contactors_a_press_that_was_let_go_half_way_does_not_start_again():
+    keys = {"drive__profile": "contactor", "load__source": "power", "load__power_range_kw": 2}
+    bench, client = bench_with(press(jack__model="NSE50-SL", motor__model="80B4", **keys))
+    bench.run(0.3)
+    bench.machine.panel.press("down")
+    assert bench.run_until(lambda: bench.machine.pressing_n > 7000, 60)
+    bench.machine.panel.release("down")
+    bench.settle()
+    force_n = bench.machine.pressing_n
+    with pytest.raises(Refused, match="seat_in_the_way"):
+        client.seat()
+    assert bench.machine.pressing_n == force_n
+
+
+def test_a_load_cell_shows_a_seat_that_has_given_way():
+    bench, client = bench_with(press())
+    client.seat()
+    bench.machine.load = replace(bench.machine.load, seat=Workpiece(SEAT_MM - 3, 5000, -1))
+    bench.run(2)
+    assert not client.status().seated
+    assert client.seat().seated
+    assert bench.machine.pressing_n == pytest.approx(15_000, rel=0.1)
+
+
 def test_the_button_seats_and_no_further_wish_adds_force_even_after_a_power_cut():
     bench, client = bench_with(press(load__source=None))
     hold(bench, "down", 8)

@@ -189,9 +189,11 @@ def test_a_remedy_that_leaves_the_part_out_is_a_wrong_name():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("number", [1, 3])
-def test_a_plant_of_the_population_lives_without_a_failure(number):
-    life = live(number, seed=1)
+@pytest.mark.parametrize(
+    ("seed", "number"), [(1, 1), (1, 3), (1, 64), (3, 4), (3, 41), (3, 133), (3, 176), (3, 283)]
+)
+def test_a_plant_of_the_population_lives_without_a_failure(seed, number):
+    life = live(number, seed)
     assert (life.failures, life.moves > 10, bool(life.fault)) == ([], True, True)
 
 

@@ -178,7 +178,9 @@ def _break(bench: Bench, path: Path, life: Life, rng: random.Random) -> None:
     spec = bench.machine.spec
     names = [n for n, f in FAULTS.items() if re.fullmatch(_REAL_FAULTS, n) and f.applies(spec)]
     life.fault = rng.choice(names)
-    if life.fault.endswith("-welded"):  # only a weld may need the interlock that the manual asks for
+    if life.fault.endswith(
+        "-welded"
+    ):  # only a weld may need the interlock that the manual asks for
         bench.machine.spec = replace(spec, interlock=True)
     case = Case(life.fault, str(path), rng.choice(("ready", "moving")), rng.randrange(1 << 30))
     bench.run(3600)

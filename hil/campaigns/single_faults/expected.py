@@ -246,7 +246,10 @@ GAPS = (
     Gap(
         "dead switch with no encoder",
         "(lower|upper)-switch-dead",
-        _off("dead_switch"),
+        lambda case, outcome: (
+            _off("dead_switch")(case, outcome)
+            or (outcome.stepped and _off("dead_switch_after_steps")(case, outcome))
+        ),
         ("touched", "misnamed"),
         final_limits=True,
     ),

@@ -65,6 +65,7 @@ class Outcome:
     restarted: bool
     hung_on: bool
     short_circuit: bool = False
+    stepped: bool = False  # the scene began after short moves
 
 
 @functools.cache
@@ -93,6 +94,7 @@ class Run:
             self.bench, self._homed, self._start_mm = bench, True, bench.machine.position_mm
         else:
             self._build()
+        self._stepped = self.bench.controller.store.words[record.DOUBT_UM] > 0
         self._operator = Operator(self.bench, case.fault)
         self._first_event = self.bench.controller.store.events.last
 
@@ -170,6 +172,7 @@ class Run:
             restarted=operator.restarted,
             hung_on=operator.hung_on,
             short_circuit=judge.short_circuits > 0,
+            stepped=self._stepped,
         )
 
     def _scene(self) -> None:
