@@ -68,7 +68,7 @@ class Controller:
                 (board.service, codes.SOURCE_SERVICE),
             )
         ]
-        self._bus = Server(board.bus, board.unit, self._sessions[0])
+        self._bus = Server(board.bus, board.unit, self._sessions[0]) if board.bus else None
         service = board.service
         self._service = Server(service, board.unit, self._sessions[1]) if service else None
         self.at_rest = False  # nothing moves, and nothing waits to be done
@@ -91,6 +91,7 @@ class Controller:
         if self.network:
             self._sessions += self.network.sessions
             self._stages.append(self.network.poll)
+        self._own_stages = len(self._stages)  # a group's follow
         self._stage = self._elapsed_ms = self._phase = 0
         self.cyclic = False
         self._bus_settings = BusSettings(self, self._bus, self.status.image)
@@ -111,6 +112,7 @@ class Controller:
 
     def build(self) -> None:
         """Make the axis that the active configuration describes, at rest."""
+        del self._stages[self._own_stages :]
         self._dismantle()
         if self.store.reconfigured:
             gc.threshold(_GARBAGE_BYTES)
@@ -125,7 +127,8 @@ class Controller:
             self.axis = axis
             if self.network and axis.p[params.GROUP_SIZE]:
                 member: Member = axis  # type: ignore[assignment]
-                member.join(self._line, self.network.station, self.commands, self.status.image)
+                station = self.network.station
+                self._stages += member.join(self._line, station, self.commands, self.status.image)
                 self._line = member
             self.store.reconfigured = False
             self._buttons = parts.make_panel(axis, self.commands, self.status)
@@ -196,7 +199,8 @@ class Controller:
 
     def step(self) -> None:
         self.pins.sample()
-        self._bus.poll()
+        if self._bus is not None:
+            self._bus.poll()
         if self._service is not None:
             self._service.poll()
         self.pins.sample()
@@ -208,6 +212,8 @@ class Controller:
             self._tick(now_ms)
         elif self.network:
             self.network.poll(0)
+            if len(self._stages) > self._own_stages and self.board.ticks_ms() == now_ms:
+                self._stages[self._own_stages](0)  # a group's first stage listens
 
     def _tick(self, now_ms: int) -> None:
         """Go on with the control tick, until it is done or the clock has moved on."""
@@ -298,7 +304,7 @@ class Controller:
         self.at_rest = not (waiting or self.in_motion() or self._hand_over_ms or recorder.left > 0)
         if not waiting:
             return
-        talking = self._bus.busy or (self._service is not None and self._service.busy)
+        talking = (self._bus and self._bus.busy) or (self._service and self._service.busy)
         if talking and not running and self._line_wait_ms < _LINE_WAIT_MS:
             self._line_wait_ms += elapsed_ms
             return

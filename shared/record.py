@@ -111,7 +111,9 @@ UNSENSED_UC = 66  # the housing by the model alone, which no sensor corrects
 DOUBT_UM = 67  # with no encoder, how far the estimated position may be off
 MAIN_WORDS = 68
 
-WORDS = 68
+GAUGED_NM = 68  # in a group: the wear when it was last measured
+REFERRED_NM = 69  # and when the axis has homed since, + 1; or else 0
+WORDS = 70
 
 # Bits of FLAGS.
 COMMISSIONED = 0x01

@@ -24,18 +24,13 @@ class Follower(Sequence):
 
     order: array[int]
     plan: Plan
-    time_ms = 0
-    waits = False  # for the leader, before it switches enable on
-    held = False  # it stays in motion for the others' sake
-    holds = False
-    behind_um = 0  # the plan's start, at the move's
-    error_um = 0
-    _planned_um_s = 0
-    _slip_nm_s = 0
+    time_ms: int
+    behind_um: int  # the plan's start, at the move's
+    held: bool  # it stays in motion for the others' sake
 
-    def start(self) -> None:
-        super().start()
-        self.waits = True
+    def _clear(self) -> None:
+        super()._clear()
+        self.waits = True  # for the leader, before it switches enable on
         self.holds = False
         self.error_um = self._planned_um_s = self._slip_nm_s = 0
 

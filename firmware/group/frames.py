@@ -63,6 +63,9 @@ PARKS = 0x20
 KEYED = 0x40
 LEVELS = 0x80  # each goes to the height ORIGIN_UM, if it lies ahead
 ALONE = 0x100
+UNLED = (
+    0x200  # with no network: each board gives itself the order, and the wire keeps them together
+)
 
 # Bits of FLAGS
 HOMED = 0x01

@@ -18,10 +18,11 @@ from jackguard.firmware.group.member import Member
 from jackguard.firmware.group.plan import NEVER_MS
 from jackguard.firmware.guards import progress
 from jackguard.firmware.storage import clock
-from jackguard.shared import codes, faults, group, params, record, registers, travel
+from jackguard.shared import codes, faults, group, params, record, registers, signals, travel
 
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
 
     from jackguard.firmware.hal import Polled
     from jackguard.firmware.interface.commands import Commands
@@ -34,6 +35,7 @@ _RESET_MS = 1500  # for the members to take a reset
 _LEG_MS = 500  # so much of a leg of homing must fit
 
 _NO_WISH = (codes.OUTCOME_NONE, codes.OUTCOME_MISSED, codes.OUTCOME_GROUP)
+_STOPPED = frames.MET_SWITCH | frames.BROKE_OFF
 
 _DONE = 0
 _SEARCH = 1
@@ -43,15 +45,16 @@ _PARK = 4
 
 
 class Leader(Member):
-    _all_homed = True
+    _every = frames.HOMED  # the flags that all members show
 
-    def join(self, line: Polled, station: Station, commands: Commands, image: array[int]) -> None:
-        super().join(line, station, commands, image)
+    def join(
+        self, line: Polled, station: Station, commands: Commands, image: array[int]
+    ) -> list[Callable[[int], None]]:
+        stages = super().join(line, station, commands, image)
         size = self.p[params.GROUP_SIZE]
         self._peers = [Peer(frames.REPORT_WORDS) for _ in range(size)]
         self._peers[0].words = self._report
         self._peers[0].silent_ms = self._leader.silent_ms = 0
-        self._sent = self._order
         self._order[frames.JOB] = (self.words[record.BOOTS] & 0x3FFF) << 16 | (
             self.board.ticks_ms() & 0x7FFF
         )
@@ -59,14 +62,18 @@ class Leader(Member):
         self._leg = _DONE
         self._keyed = self._touched = False
         self._stage_ms = self._reset_ms = self._halted = self._slack_um = 0
+        self._some = 0  # and those that any does
+        return stages[:1] * ((size + 1) // 3) + [stages[1], self._survey, self._lead, stages[2]]
 
     # Commands
 
     def homed(self) -> bool:
-        return self._all_homed and super().homed()
+        return self._every & frames.HOMED != 0 and super().homed()
 
     def start(self, source: int) -> int:
         move = self.move
+        if move.rescues and self._cut_off() and not self.pins.active & signals.IN_GROUP:
+            return super().start(source)
         kind = frames.WIRED | frames.ABSOLUTE * self.homed()
         origin_um = (self._extreme_um(1) + self._extreme_um(-1)) >> 1
         distance_um = move.distance_um
@@ -99,7 +106,7 @@ class Leader(Member):
         if option != codes.HOME_LOWER:
             return codes.RESULT_BAD_ARGUMENT
         self._keyed = keyed
-        return self._ask_leg(source, _CLEAR if self._count(frames.ON_SWITCH) else _SEARCH)
+        return self._ask_leg(source, _CLEAR if self._some & frames.ON_SWITCH else _SEARCH)
 
     def _ask_leg(self, source: int, leg: int) -> int:
         p = self.p
@@ -136,25 +143,14 @@ class Leader(Member):
             peer = self._peers[n]
             if peer.doubled_ms or peer.silent_ms >= ABSENT_MS:
                 return self._refuse(n + 1, codes.RESULT_MEMBER_ABSENT)
-        if self._count(frames.TWO_LEADERS):
+        if self._some & frames.TWO_LEADERS:
             return self._refuse(1, codes.RESULT_MEMBER_ABSENT)
         # Each try against a jam adds skew, also while no position is known.
         mends = kind & (frames.LEVELS | frames.ALONE | frames.PARKS)
         if not mends and self._levels.spread_um() > self.p[params.GROUP_REACH_UM]:
             return self._refuse(self._levels.odd_one() + 1, codes.RESULT_SKEWED)
         job = order[frames.JOB] = (order[frames.JOB] + 1) & clock.TICKS_MASK
-        order[frames.KIND] = kind
-        order[frames.STATE] = move.state
-        order[frames.DIRECTION] = move.direction
-        top_um_s = self.p[params.GROUP_TOP_UM_S]
-        creeps = move.speed_um_s <= self.p[params.CREEP_UM_S]
-        order[frames.SPEED_UM_S] = 0 if creeps else min(move.speed_um_s, top_um_s)
-        order[frames.DISTANCE_UM] = distance_um
-        order[frames.NEEDED_UM] = move.needed_um
-        order[frames.ORIGIN_UM] = origin_um
-        order[frames.CHOSEN] = chosen or job % len(self._peers) + 1
-        order[frames.RISE_MS] = order[frames.SLOW_MS] = NEVER_MS
-        order[frames.ENDING] = move.ending
+        self._write_order(kind, origin_um, distance_um, chosen or job % len(self._peers) + 1)
         self._slack_um = self._spread_um() if kind & frames.PARKS else 0
         self._halted = 0
         self._touched = False
@@ -176,19 +172,21 @@ class Leader(Member):
             self._order[frames.FIRST] = 0
         self._blame(number, group.REFUSED + result)
         self._image[registers.GROUP_WAIT_S] = min(self.move.wait_s(), 0xFFFF)
-        self._tell()
+        self._tell(0)
         return result
 
     def halt(self, outcome: int) -> None:
         order = self._order
-        if self._halted or order[frames.STAGE] == frames.REST:
-            return
-        self._halted = outcome
-        if order[frames.STAGE] == frames.RUN and not order[frames.KIND] & frames.APART:
-            order[frames.ENDING] = outcome
-            self._plan.stop(self._time_ms() + _NOTICE_MS)
-        else:
-            self._abort()
+        if self._kind & frames.UNLED:
+            super().halt(outcome)
+        elif not self._halted and order[frames.STAGE] != frames.REST:
+            self._halted = outcome
+            if order[frames.STAGE] == frames.RUN and not order[frames.KIND] & frames.APART:
+                order[frames.ENDING] = outcome
+                self._plan.stop(self._time_ms() + _NOTICE_MS)
+                self._due_ms = 0
+            else:
+                self._abort()
 
     def reset_drive(self) -> None:
         super().reset_drive()
@@ -199,22 +197,18 @@ class Leader(Member):
 
     # What the reports say
 
-    def _listen(self, now_ms: int, elapsed_ms: int) -> None:
-        peers = self._peers
-        for n in range(1, len(peers) if elapsed_ms else 0):
-            peers[n].age(elapsed_ms)
-        for _ in peers:
-            number = self._link.receive()
-            if 1 < number <= len(peers):
-                peers[number - 1].take(self._link.data)
-            if not number or self.board.ticks_ms() != now_ms:
-                return
+    def listen(self, elapsed_ms: int) -> None:
+        self._link.receive(self._peers, self.board.ticks_ms())
+        self._peers[0].silent_ms = 0
 
-    def _count(self, flag: int) -> int:
-        count = 0
+    def _silent(self, least_ms: int) -> int:
+        silent = 0
         for peer in self._peers:
-            count += peer.words[frames.FLAGS] & flag != 0
-        return count
+            silent += peer.silent_ms >= least_ms
+        return silent
+
+    def _cut_off(self) -> bool:
+        return self._silent(ABSENT_MS) == len(self._peers) - 1
 
     def _extreme_um(self, direction: int) -> int:
         furthest_um = direction * self.height_um()
@@ -237,7 +231,8 @@ class Leader(Member):
     def _blame(self, number: int, cause: int) -> None:
         """The first cause stands, but a fault replaces one that is none."""
         order = self._order
-        if not order[frames.FIRST] or cause < group.REFUSED <= order[frames.CAUSE]:
+        weak = order[frames.CAUSE] >= group.REFUSED or order[frames.CAUSE] == faults.GROUP_MEMBER
+        if not order[frames.FIRST] or (weak and cause < group.REFUSED):
             order[frames.FIRST] = number
             order[frames.CAUSE] = cause
 
@@ -255,77 +250,88 @@ class Leader(Member):
     def _enter(self, stage: int) -> None:
         self._order[frames.STAGE] = stage
         self._stage_ms = 0
-        self._sent_ms = (self.board.ticks_ms() - ABSENT_MS) & clock.TICKS_MASK  # tell it at once
+        self._due_ms = 0  # tell it at once
 
     def _abort(self) -> None:
         if frames.REST < self._order[frames.STAGE] < frames.ABORT:
             self._enter(frames.ABORT)
             self._break_off()
 
-    def steer(self, elapsed_ms: int) -> None:
+    def _survey(self, elapsed_ms: int) -> None:
         order = self._order
-        source = self.holder
-        super().steer(elapsed_ms)
+        peers = self._peers
         self._stage_ms = min(self._stage_ms + elapsed_ms, NEVER_MS)
         self._reset_ms = max(self._reset_ms - elapsed_ms, 0)
-        self._all_homed = self._count(frames.HOMED) == len(self._peers)
-        self._levels.follow(self._all_homed)
-        self._take_faults()
-        if order[frames.STAGE] != frames.REST:
-            self._lead(source)
-        else:
+        every = -1
+        some = 0
+        for n in range(len(peers)):
+            words = peers[n].words
+            every &= words[frames.FLAGS]
+            some |= words[frames.FLAGS]
+            if words[frames.FAULT]:
+                self._take_fault(n, words)
+        self._every = every
+        self._some = some
+        if order[frames.STAGE] != frames.RUN or self._kind & frames.APART:
+            self._levels.follow(every & frames.HOMED != 0)
+        if order[frames.STAGE] == frames.REST:
             order[frames.SKEW_UM] = self._levels.spread_um()
 
-    def _take_faults(self) -> None:
+    def _take_fault(self, n: int, words: array[int]) -> None:
         """The leader shows any member's fault, so that one reset serves all."""
         order = self._order
-        rescues = order[frames.STAGE] != frames.REST and self.move.rescues
-        for n in range(len(self._peers)):
-            words = self._peers[n].words
-            fault = words[frames.FAULT] - 1
-            ended = order[frames.STAGE] and words[frames.OUTCOME] == codes.OUTCOME_FAULT
-            ended = ended and words[frames.JOB] == order[frames.JOB]
-            if fault < 0 or (not ended and (rescues or (n and self._reset_ms))):
-                continue
-            if n and self._peers[n].silent_ms < ABSENT_MS:
-                self._fail(n + 1, fault, faults.GROUP_MEMBER, n + 1)
-            elif not n and (fault != faults.GROUP_MEMBER or not order[frames.FIRST]):
-                self._fail(1, fault, fault, 0)
+        fault = words[frames.FAULT] - 1
+        moves = order[frames.STAGE] != frames.REST
+        ended = moves and words[frames.OUTCOME] == codes.OUTCOME_FAULT
+        ended = ended and words[frames.JOB] == order[frames.JOB]
+        if not ended and ((moves and self.move.rescues) or (n and self._reset_ms)):
+            return
+        if n and self._peers[n].silent_ms < ABSENT_MS:
+            self._fail(n + 1, fault, faults.GROUP_MEMBER, n + 1)
+        elif not n and (fault != faults.GROUP_MEMBER or not order[frames.FIRST]):
+            self._fail(1, fault, fault, 0)
 
-    def _lead(self, source: int) -> None:
+    def _lead(self, elapsed_ms: int) -> None:
         order = self._order
+        peers = self._peers
         stage = order[frames.STAGE]
+        if stage == frames.REST or self._kind & frames.UNLED:
+            return
         busy = answered = armed = enabled = unready = 0
-        for n in range(len(self._peers)):
-            peer = self._peers[n]
+        size = len(peers)
+        for n in range(size):
+            peer = peers[n]
             words = peer.words
             phase = words[frames.PHASE]
             joined = words[frames.JOB] == order[frames.JOB]
-            if self._is_lost(peer, joined):
-                number = 1 if self._hears_nobody() else n + 1
+            if (peer.silent_ms >= group.SILENCE_MS or not joined) and self._is_lost(peer, joined):
+                # If it hears nobody, its own cable is the cause.
+                number = 1 if 1 < self._silent(group.SILENCE_MS >> 1) == size - 1 else n + 1
                 self._fail(number, faults.GROUP_LINK, faults.GROUP_LINK, number)
                 continue
-            answered += joined
             busy += progress.ARMING <= phase <= (progress.STORING if n else progress.SETTLING)
-            busy += not joined and stage != frames.ABORT
-            if joined and progress.ARMING <= phase < progress.BRAKING:
-                armed += words[frames.FLAGS] & frames.ARMED != 0 or phase > progress.ARMING
-                enabled += phase > progress.ARMING or n + 1 == order[frames.CHOSEN]
-                unready += not words[frames.FLAGS] & frames.HOLDS
-                self._shorten(words[frames.ROOM_UM])
-            elif joined:
-                armed += 1
-                enabled += 1
-            if joined and not words[frames.RESULT]:
+            if not joined:
+                busy += stage != frames.ABORT
+                continue
+            answered += 1
+            if stage < frames.RUN:
+                idle = not progress.ARMING <= phase < progress.BRAKING
+                on = idle or phase > progress.ARMING
+                armed += on or words[frames.FLAGS] & frames.ARMED != 0
+                enabled += on or n + 1 == order[frames.CHOSEN]
+                if not idle:
+                    unready += not words[frames.FLAGS] & frames.HOLDS
+                    self._plan.shorten(max(words[frames.ROOM_UM], 1))
+            stops = words[frames.OUTCOME] or words[frames.FLAGS] & _STOPPED
+            if stops and not words[frames.RESULT]:
                 self._heed(n + 1, words)
-        size = len(self._peers)
         stage = order[frames.STAGE]
         if stage == frames.ASK:
             if answered == size and self._all_admit() and armed == size:
                 self._enter(frames.ENERGISE)
         elif not busy:
             if stage != frames.ABORT or self._stage_ms > group.CREEPING_SILENCE_MS:
-                self._finish(source)
+                self._finish()
         elif stage == frames.ENERGISE:
             if enabled < size:
                 self._stage_ms = 0
@@ -335,13 +341,6 @@ class Leader(Member):
             self._go(unready)
         elif stage == frames.RUN:
             self._watch_run()
-
-    def _hears_nobody(self) -> bool:
-        """Then its own cable is the cause, unless there is only one other to hear."""
-        silent = 0
-        for peer in self._peers:
-            silent += peer.silent_ms >= group.SILENCE_MS >> 1
-        return 1 < silent == len(self._peers) - 1
 
     def _is_lost(self, peer: Peer, joined: bool) -> bool:
         stage = self._order[frames.STAGE]
@@ -353,10 +352,6 @@ class Leader(Member):
             slow = ending or self._kind & frames.APART or stage == frames.ABORT
             return peer.silent_ms >= (group.CREEPING_SILENCE_MS if slow else group.SILENCE_MS)
         return peer.silent_ms >= ABSENT_MS
-
-    def _shorten(self, room_um: int) -> None:
-        if self._order[frames.RISE_MS] == NEVER_MS:
-            self._plan.shorten(max(room_um, 1))
 
     def _heed(self, number: int, words: array[int]) -> None:
         """A member that wants to stop, or has."""
@@ -401,7 +396,7 @@ class Leader(Member):
         order = self._order
         if unready:
             self._stage_ms = 0
-        elif self._count(frames.WIRE_CLOSED) == len(self._peers) or not self._kind & frames.WIRED:
+        elif self._every & frames.WIRE_CLOSED or not self._kind & frames.WIRED:
             lead_ms = _NOTICE_MS + self.p[params.BRAKE_OPEN_MS]
             order[frames.GO_MS] = (self.board.ticks_ms() + lead_ms) & clock.TICKS_MASK
             self._enter(frames.RUN)
@@ -412,7 +407,7 @@ class Leader(Member):
         order = self._order
         if self._kind & frames.APART:
             return
-        if order[frames.RISE_MS] == NEVER_MS and self._count(frames.TURNS) == len(self._peers):
+        if order[frames.RISE_MS] == NEVER_MS and self._every & frames.TURNS:
             self._plan.rise(self._time_ms() + _NOTICE_MS)
         low_um = high_um = self._report[frames.ERROR_UM]
         for peer in self._peers:
@@ -423,7 +418,7 @@ class Leader(Member):
             number = self._furthest_from_plan()
             self._fail(number, faults.GROUP_SKEW, faults.GROUP_SKEW, skew_um)
 
-    def _finish(self, source: int) -> None:
+    def _finish(self) -> None:
         order = self._order
         run = self.sequence
         if order[frames.STAGE] == frames.ABORT and not (self._halted or self._touched):
@@ -437,5 +432,5 @@ class Leader(Member):
         elif self._touched or not run.outcome:
             run.outcome = order[frames.ENDING]
         goes_on = _DONE < leg < _PARK and not self._halted
-        if goes_on and self._ask_leg(source, leg + 1) != codes.RESULT_ACCEPTED:
+        if goes_on and self._ask_leg(self.holder, leg + 1) != codes.RESULT_ACCEPTED:
             run.outcome = codes.OUTCOME_REFUSED

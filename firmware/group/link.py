@@ -1,6 +1,7 @@
 """The group's frames on the network: UDP broadcasts, so no board needs another's address.
 
-The leader and the others listen on two ports, so that a member reads only the leader's frames.
+The leader and the others listen on two ports, which differ from group to group. So the chip drops
+nearly all frames that are of no use to its board.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from jackguard.firmware.group import frames
 from jackguard.firmware.network import w5500
 from jackguard.firmware.storage import clock
 from jackguard.shared import group, params, registers
+from jackguard.shared.native import Ptr8, Ptr32, viper
 
 if TYPE_CHECKING:
     from jackguard.firmware.network.station import Station
@@ -21,12 +23,23 @@ if TYPE_CHECKING:
 ABSENT_MS = 1500  # at rest, where a board that writes its flash is silent for a while
 _SOCKET = 6  # the one that neither Modbus nor DHCP has
 _HALF = 0x20000000
+_UDP_HEAD = 8  # the chip puts the sender and the length ahead of each frame
+_BATCH_BYTES = 4 * (_UDP_HEAD + 4 * frames.REPORT_WORDS)
 
 
 def since_ms(now_ms: int, then_ms: int) -> int:
     """Negative if that is yet to come."""
     passed_ms = (now_ms - then_ms) & clock.TICKS_MASK
     return passed_ms if passed_ms < _HALF else passed_ms - _HALF - _HALF
+
+
+@viper
+def _unpack(words: Ptr32, data: Ptr8, at: int, count: int) -> None:
+    """Each word is cut to 31 bits, so that reading it cannot allocate."""
+    for n in range(count):
+        high = (data[at] & 0x7F ^ 0x40) - 0x40
+        words[n] = high << 24 | data[at + 1] << 16 | data[at + 2] << 8 | data[at + 3]
+        at += 4
 
 
 class Peer:
@@ -37,75 +50,90 @@ class Peer:
         self.silent_ms = ABSENT_MS
         self.doubled_ms = 0  # above 0 while two boards claim its place
 
-    def age(self, elapsed_ms: int) -> None:
-        self.silent_ms = min(self.silent_ms + elapsed_ms, ABSENT_MS)
-        self.doubled_ms = max(self.doubled_ms - elapsed_ms, 0)
-
-    def take(self, data: bytearray) -> bool:
+    def takes(self, head: array[int]) -> bool:
         """False for a frame that is repeated, out of order, or another board's."""
         words = self.words
         if self.silent_ms < ABSENT_MS:
-            if pack.get32(data, 4 * frames.SERIAL) != words[frames.SERIAL]:
+            if head[frames.SERIAL] != words[frames.SERIAL]:
                 self.doubled_ms = ABSENT_MS
                 return False
-            newer = pack.get32(data, 4 * frames.BOOTS) - words[frames.BOOTS] or since_ms(
-                pack.get32(data, 4 * frames.CLOCK_MS), words[frames.CLOCK_MS]
-            )
-            if newer <= 0:
+            newer = head[frames.BOOTS] - words[frames.BOOTS]
+            if (newer or since_ms(head[frames.CLOCK_MS], words[frames.CLOCK_MS])) <= 0:
                 return False
-        for n in range(len(words)):
-            words[n] = pack.get32(data, 4 * n)
         self.silent_ms = 0
         return True
 
 
 class Link:
-    def __init__(self, station: Station, p: array[int], serial: bytes, boots: int) -> None:
-        leads = p[params.GROUP_NUMBER] == 1
+    def __init__(
+        self, station: Station, p: array[int], serial: bytes, boots: int, sent: array[int]
+    ) -> None:
+        """`sent` holds this board's frame."""
+        mark = sent[frames.MARK] = p[params.GROUP_MARK]
+        sent[frames.FIRMWARE] = registers.FIRMWARE_VERSION
+        sent[frames.NUMBER] = p[params.GROUP_NUMBER]
+        sent[frames.SERIAL] = crc32(serial) & 0xFFFFFFF
+        sent[frames.BOOTS] = boots
+        self._sent = sent
+        self._aged_ms = 0
         self._station = station
         self._socket = w5500.Socket(station.chip, _SOCKET)
         self._socket.close()
-        self._port = group.REPORT_PORT if leads else group.ORDER_PORT
-        others = group.ORDER_PORT if leads else group.REPORT_PORT
-        self._target = b"\xff\xff\xff\xff" + others.to_bytes(2, "big")
-        self._head = (
-            p[params.GROUP_MARK],
-            registers.FIRMWARE_VERSION,
-            p[params.GROUP_NUMBER],
-            crc32(serial) & 0xFFFFFFF,
-            boots,
-        )
-        self._size = 4 * (frames.REPORT_WORDS if leads else frames.ORDER_WORDS)
-        self.data = bytearray(4 * frames.ORDER_WORDS + 1)
+        leads = p[params.GROUP_NUMBER] == 1
+        first = group.ORDER_PORT + 2 * (mark & 0xFF)
+        self._port = first + leads
+        self._target = b"\xff\xff\xff\xff" + (first + 1 - leads).to_bytes(2, "big")
+        self._words = frames.REPORT_WORDS if leads else frames.ORDER_WORDS
+        self._head = array("i", bytes(4 * frames.JOB))
+        self._data = bytearray(_BATCH_BYTES)
 
-    def send(self, words: array[int], now_ms: int) -> None:
+    def send(self, now_ms: int) -> None:
+        """After a `receive`."""
+        sent = self._sent
+        if self._station.up:
+            sent[frames.CLOCK_MS] = now_ms
+            pack.put_halves(self._data, 0, sent, 0, 2 * len(sent))
+            self._socket.send_to(self._target, self._data, 4 * len(sent))
+
+    def receive(self, peers: list[Peer], now_ms: int) -> bool:
+        """Give the next few frames to their peers, by number. True if one was news."""
+        elapsed_ms = (now_ms - self._aged_ms) & clock.TICKS_MASK
+        self._aged_ms = now_ms
+        if elapsed_ms:
+            elapsed_ms = min(elapsed_ms, ABSENT_MS)
+            for peer in peers:
+                peer.silent_ms = min(peer.silent_ms + elapsed_ms, ABSENT_MS)
+                if peer.doubled_ms:
+                    peer.doubled_ms = max(peer.doubled_ms - elapsed_ms, 0)
         socket = self._socket
         if not self._station.up:
-            return
+            return False
         socket.look()
         if socket.state != w5500.UDP:
             socket.open(self._port, False)
-            return
-        words[frames.CLOCK_MS] = now_ms
-        for n in range(len(words)):
-            pack.put32(self.data, 4 * n, self._head[n] if n < frames.CLOCK_MS else words[n])
-        socket.send_to(self._target, self.data, 4 * len(words))
-
-    def receive(self) -> int:
-        """Read a frame into `data`. Returns its sender's number, -1 if it is not of this group
-        and firmware, or 0 if none waits."""
-        socket = self._socket
-        if not (self._station.up and (socket.waiting or self._station.chip.events() & socket.bit)):
-            return 0
-        socket.look()
-        data = self.data
-        size = socket.receive_from(data)
-        if size != self._size:
-            return -1 if size else 0
-        for at in range(0, size, 4):
-            if not pack.fits31(data, at):
-                return -1
-        for n in range(frames.NUMBER):
-            if pack.get32(data, 4 * n) != self._head[n]:
-                return -1
-        return pack.get32(data, 4 * frames.NUMBER)
+            return False
+        data = self._data
+        head = self._head
+        sent = self._sent
+        count = min(socket.waiting, _BATCH_BYTES)
+        socket.peek(data, count)
+        news = False
+        end = 0
+        while end + _UDP_HEAD + 4 * self._words <= count:
+            at = end + _UDP_HEAD
+            end = at + pack.get16(data, at - 2)
+            _unpack(head, data, at, frames.JOB)
+            number = head[frames.NUMBER]
+            if (
+                end - at == 4 * self._words
+                and head[frames.MARK] == sent[frames.MARK]
+                and head[frames.FIRMWARE] == sent[frames.FIRMWARE]
+                and number != sent[frames.NUMBER]
+                and 0 < number <= len(peers)
+                and peers[number - 1].takes(head)
+            ):
+                _unpack(peers[number - 1].words, data, at, self._words)
+                news = True
+        if end:
+            socket.drop(end)
+        return news

@@ -2,6 +2,9 @@
 
 It cuts its move by itself when the wire opens, when the leader falls silent, and when it is too
 far from the plan.
+
+With no network, the key lowers the group by the wire alone: it closes while recovery is asked for
+at every board, and all creep from that moment until it opens.
 """
 
 from __future__ import annotations
@@ -13,12 +16,14 @@ from jackguard.firmware.control.axis import Axis
 from jackguard.firmware.control.homing import Homing
 from jackguard.firmware.group import frames
 from jackguard.firmware.group.link import ABSENT_MS, Link, Peer, since_ms
-from jackguard.firmware.group.plan import Plan
+from jackguard.firmware.group.plan import NEVER_MS, Plan
 from jackguard.firmware.guards import progress
 from jackguard.firmware.storage import clock
-from jackguard.shared import codes, faults, group, params, record, registers, signals, travel
+from jackguard.shared import codes, faults, fixed, group, params, record, registers, signals, travel
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from jackguard.firmware.group.follower import Follower
     from jackguard.firmware.hal import Polled
     from jackguard.firmware.interface.commands import Commands
@@ -26,12 +31,14 @@ if TYPE_CHECKING:
 
 _RESTING_CYCLE_MS = 100
 _DRIFT_MS = 2000  # the leader's clock may lose 1 ms in so long
+_GATHER_MS = 2500  # with no network: for the wire to close
+_LEAD_MS = 700  # and from then until the last motor holds its load
 
 
 class Reference(Homing):
     """The leader plans the legs. This takes the reference, in the one that is for that."""
 
-    kind = 0
+    kind: int
 
     def expect(self, kind: int) -> None:
         self.kind = kind
@@ -49,40 +56,99 @@ class Reference(Homing):
             return signals.IN_LOWER
         elif self.kind & frames.REFERS:
             self._take_reference()
+            words = self._words
+            words[record.REFERRED_NM] = words[record.WEAR_NM] + 1
+            words[record.GAUGED_NM] = words[record.GAUGED_NM] or words[record.WEAR_NM]
         return 0
+
+    def allow_for_wear(self, estimate_nm: int) -> None:
+        """The wear has been measured. The load has sunk by it, and the encoder has not seen that.
+
+        A reference takes in all wear up to then. The estimate tells how much came after it.
+        """
+        words = self._words
+        wear_nm = words[record.WEAR_NM]
+        gauged_nm = words[record.GAUGED_NM]
+        sunk_um = (wear_nm - gauged_nm) // 1000
+        if words[record.REFERRED_NM]:
+            after_nm = max(estimate_nm - words[record.REFERRED_NM], 0)
+            whole_nm = max(estimate_nm - gauged_nm, after_nm, 1)
+            sunk_um = sunk_um * fixed.ratio(after_nm, whole_nm, 1000) // 1000
+        # A wear switch that trips may only have a broken wire.
+        if wear_nm < self._p[params.WEAR_LIMIT_NM]:
+            self._position.shift(-sunk_um * self._state.homed())
+            words[record.GAUGED_NM] = wear_nm
+            words[record.REFERRED_NM] = 0
 
 
 class Member(Axis):
     sequence: Follower
     homing: Reference
 
-    def join(self, line: Polled, station: Station, commands: Commands, image: array[int]) -> None:
-        """From now on, this is polled in place of the drive's line."""
+    def join(
+        self, line: Polled, station: Station, commands: Commands, image: array[int]
+    ) -> list[Callable[[int], None]]:
+        """From now on, this is polled in place of the drive's line. Returns its stages."""
         p = self.p
         run = self.sequence
         self._line = line
         self._commands = commands
         self._image = image
-        self._link = Link(station, p, self.board.serial, self.words[record.BOOTS])
         self._leader = Peer(frames.ORDER_WORDS)
+        self._peers = [self._leader]
         self._order = run.order = self._leader.words
         self._plan = run.plan = Plan(p, self._order)
         self._report = array("i", bytes(4 * frames.REPORT_WORDS))
-        self._sent = self._report
+        sent = self._order if p[params.GROUP_NUMBER] == 1 else self._report
+        self._link = Link(station, p, self.board.serial, self.words[record.BOOTS], sent)
         self.homing = Reference(run, self.pins, self.position, self.store, self.service, p)
-        self._polled_ms = self._sent_ms = self.board.ticks_ms()
+        self.homing.expect(0)
         self._ahead_ms = self._drift_ms = 0  # the leader's clock, over this one
         self._resets = -1
-        self._kind = self._allowed_um = 0
-        self._broke_off = False
+        self._kind = self._allowed_um = self._due_ms = run.time_ms = run.behind_um = 0
+        self._broke_off = run.held = False
+        self._wear_nm = self.words[record.WEAR_NM]
         image[registers.GROUP_MEMBER] = p[params.GROUP_NUMBER]
         image[registers.GROUP_SIZE] = p[params.GROUP_SIZE]
+        return [self.listen, self._tell, self._send]
 
     def start(self, source: int) -> int:
-        self.move.refuse(codes.RESULT_NOT_LEADER)
-        return codes.RESULT_NOT_LEADER
+        move = self.move
+        # A wire that is closed already is bridged.
+        if not (move.rescues and self._cut_off()) or self.pins.active & signals.IN_GROUP:
+            move.refuse(codes.RESULT_NOT_LEADER)
+            return codes.RESULT_NOT_LEADER
+        # It carries its error on, so that tries against a jam add no skew.
+        error_um = self.sequence.error_um * (self._kind & frames.UNLED != 0)
+        kind = frames.UNLED | frames.WIRED | frames.SEEKS * (move.seeks != 0)
+        self._write_order(kind, 0, move.distance_um, 0)
+        result = self._take_job(source)
+        self._order[frames.STAGE] = frames.CLOSE
+        self.sequence.behind_um = -error_um
+        self.sequence.error_um = error_um
+        return result
+
+    def _cut_off(self) -> bool:
+        return self._leader.silent_ms >= ABSENT_MS
+
+    def _write_order(self, kind: int, origin_um: int, distance_um: int, chosen: int) -> None:
+        move = self.move
+        order = self._order
+        order[frames.KIND] = kind
+        order[frames.STATE] = move.state
+        order[frames.DIRECTION] = move.direction
+        top_um_s = self.p[params.GROUP_TOP_UM_S]
+        creeps = move.speed_um_s <= self.p[params.CREEP_UM_S]
+        order[frames.SPEED_UM_S] = 0 if creeps else min(move.speed_um_s, top_um_s)
+        order[frames.DISTANCE_UM] = distance_um
+        order[frames.NEEDED_UM] = move.needed_um
+        order[frames.ORIGIN_UM] = origin_um
+        order[frames.CHOSEN] = chosen
+        order[frames.RISE_MS] = order[frames.SLOW_MS] = NEVER_MS
+        order[frames.ENDING] = move.ending
 
     def home(self, source: int, option: int, keyed: bool = False) -> int:
+        self.move.rescues = False
         return self.start(source)
 
     def trip(self, fault: int, value: int = 0) -> None:
@@ -94,39 +160,41 @@ class Member(Axis):
         return self.words[record.POSITION_UM] + self.p[params.GROUP_OFFSET_UM]
 
     def poll(self, now_ms: int, inputs: int) -> None:
-        run = self.sequence
-        opened = self._kind & frames.WIRED and not inputs & signals.IN_GROUP
-        if opened and run.driving() and not run.near_end():
-            self._break_off()
+        if not inputs & signals.IN_GROUP and self._kind & frames.WIRED:
+            run = self.sequence
+            if run.driving() and not run.near_end():
+                self._break_off()
         self._line.poll(now_ms, inputs)
-        elapsed_ms = min((now_ms - self._polled_ms) & clock.TICKS_MASK, ABSENT_MS)
-        self._polled_ms = now_ms
-        self._listen(now_ms, elapsed_ms)
-        cycle_ms = group.CYCLE_MS if self._order[frames.STAGE] else _RESTING_CYCLE_MS
-        if (now_ms - self._sent_ms) & clock.TICKS_MASK >= cycle_ms:
-            self._sent_ms = now_ms
-            self._link.send(self._sent, now_ms)
 
-    def _listen(self, now_ms: int, elapsed_ms: int) -> None:
+    def _send(self, elapsed_ms: int) -> None:
+        cycle_ms = group.CYCLE_MS if self._order[frames.STAGE] else _RESTING_CYCLE_MS
+        self._due_ms = min(self._due_ms, cycle_ms) - elapsed_ms
+        if self._due_ms <= 0:
+            self._due_ms = max(self._due_ms + cycle_ms, 0)
+            self._link.send(self.board.ticks_ms())
+
+    def listen(self, elapsed_ms: int) -> None:
         """A frame can only be late, so the one that shows the leader's clock furthest is right."""
-        leader = self._leader
-        leader.age(elapsed_ms)
-        self._drift_ms += elapsed_ms
-        if self._drift_ms >= _DRIFT_MS:
-            self._drift_ms = 0
-            self._ahead_ms = (self._ahead_ms - 1) & clock.TICKS_MASK
         order = self._order
         boots = order[frames.BOOTS]
-        known = leader.silent_ms < ABSENT_MS
-        if self._link.receive() == 1 and leader.take(self._link.data):
-            ahead_ms = (order[frames.CLOCK_MS] - now_ms) & clock.TICKS_MASK
-            if not known or boots != order[frames.BOOTS]:
-                self._ahead_ms = ahead_ms
-                self._resets = order[frames.RESETS]
-            elif since_ms(ahead_ms, self._ahead_ms) > 0:
-                self._ahead_ms = ahead_ms
-            if order[frames.STAGE] == frames.ABORT:
-                self._break_off()
+        known = not self._cut_off()
+        self._drift_ms += elapsed_ms * known
+        if not self._link.receive(self._peers, self.board.ticks_ms()):
+            return
+        ahead_ms = (order[frames.CLOCK_MS] - self.board.ticks_ms()) & clock.TICKS_MASK
+        lost_ms = self._drift_ms // _DRIFT_MS
+        self._drift_ms %= _DRIFT_MS
+        if not known or boots != order[frames.BOOTS]:
+            self._resets = order[frames.RESETS]
+        elif since_ms(ahead_ms, self._ahead_ms) < -lost_ms:
+            ahead_ms = (self._ahead_ms - lost_ms) & clock.TICKS_MASK
+        self._ahead_ms = ahead_ms
+        if order[frames.STAGE] == frames.ABORT:
+            self._break_off()
+            # So that each board has the fault in its log, with a trace.
+            failed = order[frames.FIRST] and order[frames.CAUSE] < group.REFUSED
+            if failed and not (self.latch.count or self.sequence.phase == progress.BRAKING):
+                self.trip(faults.GROUP_MEMBER, order[frames.FIRST])
 
     def _break_off(self) -> None:
         run = self.sequence
@@ -152,14 +220,15 @@ class Member(Axis):
             self._take_job(codes.SOURCE_NONE)
         if progress.ARMING <= run.phase < progress.BRAKING:
             self._obey()
-        elif order[frames.RESETS] != self._resets and run.phase == progress.IDLE:
-            if self._resets >= 0:
+        elif run.phase == progress.IDLE:
+            if order[frames.KIND] & frames.UNLED:
+                order[frames.STAGE] = frames.REST
+            if 0 <= self._resets != order[frames.RESETS]:
                 self._commands.reset(codes.SOURCE_NONE, False)
             self._resets = order[frames.RESETS]
         super().steer(elapsed_ms)
         if run.driving() and abs(run.error_um) > self._allowed_um:
             self.trip(faults.GROUP_SKEW, run.error_um)
-        self._tell()
 
     def _take_job(self, source: int) -> int:
         order = self._order
@@ -213,7 +282,17 @@ class Member(Axis):
         run = self.sequence
         move = self.move
         stage = order[frames.STAGE]
-        if self._leader.silent_ms >= self._patience_ms():
+        now_ms = self.board.ticks_ms()
+        silent_ms = self._leader.silent_ms
+        if self._kind & frames.UNLED:
+            waits = stage == frames.CLOSE
+            if run.outcome or not self._cut_off() or (waits and run.phase_ms > _GATHER_MS):
+                stage = frames.ABORT
+            elif waits and self.pins.active & signals.IN_GROUP:
+                order[frames.STAGE] = frames.RUN
+                order[frames.GO_MS] = (now_ms + _LEAD_MS) & clock.TICKS_MASK
+                self._ahead_ms = 0
+        elif silent_ms >= group.SILENCE_MS and silent_ms >= self._patience_ms():
             self.trip(faults.GROUP_LINK, 1)
             return
         if order[frames.JOB] != self._report[frames.JOB] or not frames.REST < stage < frames.ABORT:
@@ -229,9 +308,14 @@ class Member(Axis):
         if move.ending != codes.OUTCOME_STOPPED:
             move.ending = order[frames.ENDING]
         go_ms = (order[frames.GO_MS] - self._ahead_ms) & clock.TICKS_MASK
-        run.time_ms = since_ms(self.board.ticks_ms(), go_ms)
+        run.time_ms = since_ms(now_ms, go_ms)
 
-    def _tell(self) -> None:
+    def _tell(self, elapsed_ms: int) -> None:
+        words = self.words
+        wear_nm = words[record.WEAR_NM]
+        if words[record.FLAGS] & record.WEAR_MEASURED and wear_nm != words[record.GAUGED_NM]:
+            self.homing.allow_for_wear(self._wear_nm)
+        self._wear_nm = wear_nm
         report = self._report
         run = self.sequence
         active = self.pins.active
@@ -241,7 +325,7 @@ class Member(Axis):
         ended = phase >= progress.BRAKING or phase == progress.IDLE
         early = run.was_cut or (run.outcome != 0 and not run.travelled_um > 0)
         report[frames.FLAGS] = (
-            frames.HOMED * (self.words[record.FLAGS] & record.HOMED != 0)
+            frames.HOMED * (words[record.FLAGS] & record.HOMED != 0)
             | frames.ON_SWITCH * (active & signals.IN_LOWER != 0)
             | frames.ARMED * (phase == progress.ARMING and not self.store.due())
             | frames.HOLDS * run.holds

@@ -19,7 +19,9 @@ _STOP_TAIL_MS = 200
 
 
 def _covered_um(speed_um_s: int, time_ms: int) -> int:
-    return speed_um_s * (time_ms // 1000) + travel.covered_um(speed_um_s, time_ms % 1000)
+    rest_ms = time_ms % 1000
+    whole_um = speed_um_s * (time_ms // 1000) + speed_um_s // 1000 * rest_ms
+    return whole_um + speed_um_s % 1000 * rest_ms // 1000
 
 
 class Plan:

@@ -32,7 +32,7 @@ def _valid(address: int, baud: int, form: int) -> bool:
 
 
 class BusSettings:
-    def __init__(self, device: Device, server: Server, image: array[int]) -> None:
+    def __init__(self, device: Device, server: Server | None, image: array[int]) -> None:
         board = self._board = device.board
         self._device = device
         self._server = server
@@ -59,7 +59,8 @@ class BusSettings:
                 return
         # The board file's address may be another device's by now.
         image[registers.BUS_ADDRESS] = 0
-        server.listen(_OFF)
+        if server:
+            server.listen(_OFF)
 
     def _show(self, address: int, hbaud: int, form: int) -> None:
         image = self._image
@@ -72,7 +73,8 @@ class BusSettings:
         form = image[registers.BUS_FORMAT]
         if image[registers.BUS_HBAUD]:
             self._board.bus.configure(100 * image[registers.BUS_HBAUD], form & 3, 1 + (form >> 2))
-        self._server.listen(image[registers.BUS_ADDRESS])
+        if self._server:
+            self._server.listen(image[registers.BUS_ADDRESS])
 
     def change(self, source: int, baud: int, option: int) -> int:
         """Returns a codes.RESULT_*."""
@@ -101,7 +103,7 @@ class BusSettings:
 
     def tend(self) -> None:
         self._device.store.latch.warn(faults.WARN_LINE_UNREADABLE, self._found < files.MISSING)
-        if self._set_us < 0 or self._server.busy or self._device.in_motion():
+        if self._set_us < 0 or (self._server and self._server.busy) or self._device.in_motion():
             return
         waited_us = (self._board.bus.ticks_us() - self._set_us) & clock.TICKS_MASK
         if waited_us >= 1000 * codes.LINE_DELAY_MS:

@@ -62,13 +62,13 @@ class UartLine:
 
 
 class NoLine:
-    """Stands for the bus on a board that has none. Nothing arrives, so nothing is sent."""
+    """Stands for the bus on a board that has none. It is false, and gets no server."""
 
     char_us = 0
     ticks_us = staticmethod(time.ticks_us)
 
-    def read(self, into: bytearray) -> int:
-        return 0
+    def __bool__(self) -> bool:
+        return False
 
     def configure(self, baud: int, parity: int, stop_bits: int) -> None:
         pass

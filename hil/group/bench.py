@@ -17,7 +17,8 @@ from jackguard.hil.from_axis import make_rig
 from jackguard.hil.group.faults import GROUP_FAULTS
 from jackguard.hil.group.network import Switch
 from jackguard.hil.machine import MachineSpec
-from jackguard.host.group.file import Group
+from jackguard.hil.rig import Rig
+from jackguard.host.group.file import Group, Member
 from jackguard.host.link.client import Client
 from jackguard.host.link.transport import ModbusTransport
 from jackguard.shared import codes
@@ -65,6 +66,7 @@ class GroupBench:
         self._n_per_mm = 1000 * stiffness_kn_per_mm
         self._planned: list[tuple[int, int, str]] = []
         self._disturbed_s = 0.0
+        self._processor = processor
         rng = random.Random(seed)
         for member, kind in zip(group.members, self._kinds, strict=True):
             files = MemoryFiles(kind.flash or {})
@@ -79,19 +81,24 @@ class GroupBench:
             rig.drive.boost = kind.boost
             rig.drive.start_delay_s = kind.start_delay_s or rig.drive.start_delay_s
             rig.machine.load_n *= kind.load_share
-            post = Stepper(
-                rig,
-                files,
-                processor=processor(),
-                start_ms=rng.randrange(1 << 30),
-                unit=member.unit,
-                serial=b"group-%02d" % member.number,
-            )
-            post.board.crystal_ppm = kind.crystal_ppm
-            self.posts.append(post)
+            self.posts.append(self._board(member, kind, rig, files, rng.randrange(1 << 30)))
         self._moved_n = [0.0] * len(self.posts)
         self.now_us = max(post.rig.now_us for post in self.posts)
         self.run(_JOIN_S)
+
+    def _board(
+        self, member: Member, kind: Post, rig: Rig, files: MemoryFiles, start_ms: int
+    ) -> Stepper:
+        post = Stepper(
+            rig,
+            files,
+            processor=self._processor(),
+            start_ms=start_ms,
+            unit=member.unit,
+            serial=b"group-%02d" % member.number,
+        )
+        post.board.crystal_ppm = kind.crystal_ppm
+        return post
 
     @property
     def now_s(self) -> float:
@@ -158,11 +165,14 @@ class GroupBench:
         return self.run_until(lambda: self.at_rest, timeout_s)
 
     def step(self, most_us: int = _RESTING_SLICE_US) -> None:
-        posts = self.posts
-        if not self.at_rest or any(post.bus.inbound for post in posts):
+        if not self.at_rest or any(post.bus.inbound for post in self.posts):
             self._disturbed_s = self.now_s
         awake = self.now_s < self._disturbed_s + _AWAKE_S
-        self.now_us += min(SLICE_US if awake else _RESTING_SLICE_US, most_us)
+        self._slice(min(SLICE_US if awake else _RESTING_SLICE_US, most_us))
+
+    def _slice(self, us: int) -> None:
+        posts = self.posts
+        self.now_us += us
         for post in posts:
             while post.rig.now_us < self.now_us:
                 post.step(self.now_us - post.rig.now_us)

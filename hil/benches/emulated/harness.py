@@ -67,12 +67,12 @@ class Harness:
         self._flipped = bits
         self._show_contacts()
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
         self._rig.advance(int(self._pico.now_us) - self._rig.now_us)
         self.drive.listen()
 
     def _step(self) -> None:
-        self._catch_up()
+        self.catch_up()
         rig = self._rig
         counts = (rig.encoder() - self.encoder.count + _HALF_COUNT) % (2 * _HALF_COUNT)
         self.encoder.turn(counts - _HALF_COUNT, STEP_US)
@@ -89,7 +89,7 @@ class Harness:
                 self._pico.set_pin(pin, bool(closed & bit) == bool(self._wiring["closed_level"]))
 
     def _output(self, bit: int, high: bool) -> None:
-        self._catch_up()
+        self.catch_up()
         bits = self._rig.board_outputs & ~bit | (bit if high else 0)
         self._rig.outputs(bits)
         self.output_changes.append((self._pico.now_us, bits))
@@ -101,4 +101,4 @@ class Harness:
         if abs(baud / rig.drive.baud - 1) < _BAUD_TOLERANCE:
             baud = rig.drive.baud
         rig.drive_line.configure(baud, uart.parity, uart.stop_bits)
-        self._catch_up()
+        self.catch_up()
