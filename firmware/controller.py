@@ -66,11 +66,11 @@ class Controller:
             for line, source in (
                 (board.bus, codes.SOURCE_BUS),
                 (board.service, codes.SOURCE_SERVICE),
-            )
+            )[0 if board.bus else 1 :]
         ]
         self._bus = Server(board.bus, board.unit, self._sessions[0]) if board.bus else None
         service = board.service
-        self._service = Server(service, board.unit, self._sessions[1]) if service else None
+        self._service = Server(service, board.unit, self._sessions[-1]) if service else None
         self.at_rest = False  # nothing moves, and nothing waits to be done
         self.updating = False  # the port is to hand the board over
         self._hand_over_ms = 0
@@ -252,7 +252,7 @@ class Controller:
                 self._buttons.step(elapsed_ms)
             self._phase = axis.sequence.phase
             if axis.holder >= codes.SOURCE_BUS:
-                holder = self._sessions[axis.holder - codes.SOURCE_BUS]
+                holder = self._sessions[axis.holder - self._sessions[0].source]
                 if holder.silent_ms() > axis.p[params.HEARTBEAT_MS]:
                     axis.halt(codes.OUTCOME_HEARTBEAT)
             if axis.position.step_um:

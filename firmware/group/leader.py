@@ -59,10 +59,12 @@ class Leader(Member):
             self.board.ticks_ms() & 0x7FFF
         )
         self._levels = Levels(self._peers)
+        self._spread_um = self._levels.spread_um
         self._leg = _DONE
         self._keyed = self._touched = False
         self._stage_ms = self._reset_ms = self._halted = self._slack_um = 0
         self._some = 0  # and those that any does
+        # One `listen` takes three reports.
         return stages[:1] * ((size + 1) // 3) + [stages[1], self._survey, self._lead, stages[2]]
 
     # Commands
@@ -147,7 +149,7 @@ class Leader(Member):
             return self._refuse(1, codes.RESULT_MEMBER_ABSENT)
         # Each try against a jam adds skew, also while no position is known.
         mends = kind & (frames.LEVELS | frames.ALONE | frames.PARKS)
-        if not mends and self._levels.spread_um() > self.p[params.GROUP_REACH_UM]:
+        if not mends and self._spread_um() > self.p[params.GROUP_REACH_UM]:
             return self._refuse(self._levels.odd_one() + 1, codes.RESULT_SKEWED)
         job = order[frames.JOB] = (order[frames.JOB] + 1) & clock.TICKS_MASK
         self._write_order(kind, origin_um, distance_um, chosen or job % len(self._peers) + 1)
@@ -216,9 +218,6 @@ class Leader(Member):
             furthest_um = max(furthest_um, direction * peer.words[frames.HEIGHT_UM])
         return direction * furthest_um
 
-    def _spread_um(self) -> int:
-        return self._extreme_um(1) - self._extreme_um(-1)
-
     def _furthest_from_plan(self) -> int:
         number = most_um = 0
         for n in range(len(self._peers)):
@@ -275,7 +274,7 @@ class Leader(Member):
         if order[frames.STAGE] != frames.RUN or self._kind & frames.APART:
             self._levels.follow(every & frames.HOMED != 0)
         if order[frames.STAGE] == frames.REST:
-            order[frames.SKEW_UM] = self._levels.spread_um()
+            order[frames.SKEW_UM] = self._spread_um()
 
     def _take_fault(self, n: int, words: array[int]) -> None:
         """The leader shows any member's fault, so that one reset serves all."""

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware import pack
 from jackguard.firmware.group import frames
+from jackguard.firmware.interface.modbus.server import chunk
 from jackguard.firmware.network import w5500
 from jackguard.firmware.storage import clock
 from jackguard.shared import group, params, registers
@@ -24,7 +25,7 @@ ABSENT_MS = 1500  # at rest, where a board that writes its flash is silent for a
 _SOCKET = 6  # the one that neither Modbus nor DHCP has
 _HALF = 0x20000000
 _UDP_HEAD = 8  # the chip puts the sender and the length ahead of each frame
-_BATCH_BYTES = 4 * (_UDP_HEAD + 4 * frames.REPORT_WORDS)
+_BATCH_BYTES = 3 * (_UDP_HEAD + 4 * frames.REPORT_WORDS)
 
 
 def since_ms(now_ms: int, then_ms: int) -> int:
@@ -85,15 +86,14 @@ class Link:
         self._target = b"\xff\xff\xff\xff" + (first + 1 - leads).to_bytes(2, "big")
         self._words = frames.REPORT_WORDS if leads else frames.ORDER_WORDS
         self._head = array("i", bytes(4 * frames.JOB))
-        self._data = bytearray(_BATCH_BYTES)
 
     def send(self, now_ms: int) -> None:
         """After a `receive`."""
         sent = self._sent
         if self._station.up:
             sent[frames.CLOCK_MS] = now_ms
-            pack.put_halves(self._data, 0, sent, 0, 2 * len(sent))
-            self._socket.send_to(self._target, self._data, 4 * len(sent))
+            pack.put_halves(chunk, 0, sent, 0, 2 * len(sent))
+            self._socket.send_to(self._target, chunk, 4 * len(sent))
 
     def receive(self, peers: list[Peer], now_ms: int) -> bool:
         """Give the next few frames to their peers, by number. True if one was news."""
@@ -112,17 +112,16 @@ class Link:
         if socket.state != w5500.UDP:
             socket.open(self._port, False)
             return False
-        data = self._data
         head = self._head
         sent = self._sent
         count = min(socket.waiting, _BATCH_BYTES)
-        socket.peek(data, count)
+        socket.peek(chunk, count)
         news = False
         end = 0
         while end + _UDP_HEAD + 4 * self._words <= count:
             at = end + _UDP_HEAD
-            end = at + pack.get16(data, at - 2)
-            _unpack(head, data, at, frames.JOB)
+            end = at + pack.get16(chunk, at - 2)
+            _unpack(head, chunk, at, frames.JOB)
             number = head[frames.NUMBER]
             if (
                 end - at == 4 * self._words
@@ -132,7 +131,7 @@ class Link:
                 and 0 < number <= len(peers)
                 and peers[number - 1].takes(head)
             ):
-                _unpack(peers[number - 1].words, data, at, self._words)
+                _unpack(peers[number - 1].words, chunk, at, self._words)
                 news = True
         if end:
             socket.drop(end)

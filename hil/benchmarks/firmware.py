@@ -14,7 +14,7 @@ from jackguard.hil.benches.emulated import needs
 from jackguard.hil.benches.emulated.bench import EmulatedBench, fast_board
 from jackguard.hil.benches.emulated.heap import Heap
 from jackguard.hil.benches.emulated.probes import HangProbe, LoopProbe, SwitchProbe
-from jackguard.hil.benchmarks import peak, peer
+from jackguard.hil.benchmarks import group, peak, peer
 from jackguard.host.axis import Axis, load_axis
 from jackguard.host.axis.own import with_values
 from jackguard.host.errors import JackguardError
@@ -30,10 +30,15 @@ AT_MOST = {
     "worst_loop_pass_ms": 5,
     "tcp_alloc_bytes_moving": 0,
     "tcp_worst_loop_pass_ms": 5,
+    "group_cycle_ms": 40,
+    "group_skew_mm": 0.5,
+    "group_alloc_bytes_moving": 0,
+    "group_worst_loop_pass_ms": 5,
     "heap_peak_kb": 200,
     "heap_peak_esp32_kb": 155,
 }
 _OVER_TCP = {"tcp_alloc_bytes_moving", "tcp_worst_loop_pass_ms"}
+_OF_A_GROUP = {key for key in AT_MOST if key.startswith("group_")}
 _AT_REST = ("heap_used_kb", "heap_fullest_kb")
 _HEAPS = {*_AT_REST, "heap_peak_kb", "heap_peak_esp32_kb"}
 AT_LEAST = {"turnaround_least_ms": 1.75, "switch_edges": 100, "hangs": 10}
@@ -140,7 +145,7 @@ def measure(bench: EmulatedBench, wanted: Collection[str]) -> Figures:
     heap = Heap(bench.pico)
     figures["heap_used_kb"] = round(heap.used_bytes() / 1024, 1)
     figures["power_on_to_ready_ms"] = round(1000 * bench.now_s)
-    if set(wanted) - _HEAPS - _OVER_TCP:
+    if set(wanted) - _HEAPS - _OVER_TCP - _OF_A_GROUP:
         figures |= _while_moving(bench, heap, wanted)
     return figures
 
@@ -202,6 +207,8 @@ def main(only: tuple[str, ...], axis_file: Path, board: str) -> None:
         figures = measure(EmulatedBench.ready(load_axis(axis_file), fast_board(board)), wanted)
         if wanted & _OVER_TCP:
             figures |= over_tcp(load_axis(axis_file))
+        if wanted & _OF_A_GROUP and axis_file == _REFERENCE:
+            figures |= group.figures()
         if "heap_fullest_kb" in wanted:
             figures["heap_fullest_kb"] = fullest_heap_kb()
         figures |= peaks(wanted)

@@ -25,9 +25,11 @@ from jackguard.shared import codes
 
 SLICE_US = 5000
 _RESTING_SLICE_US = 50_000
+_LONGEST_SLICE_US = 1_000_000  # a board that is silent for longer counts as absent
 _AWAKE_S = 0.5  # after a request or a fault, the slices stay short for so long
 _JOIN_S = 1.5  # for the boards to get an address, and to hear each other
 _LEAST_CHANGE_N = 20
+_LEAST_WEAR_MM = 0.002
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class GroupBench:
             rig.machine.load_n *= kind.load_share
             self.posts.append(self._board(member, kind, rig, files, rng.randrange(1 << 30)))
         self._moved_n = [0.0] * len(self.posts)
+        self._worn_mm = [post.machine.wear_mm for post in self.posts]
         self.now_us = max(post.rig.now_us for post in self.posts)
         self.run(_JOIN_S)
 
@@ -130,6 +133,7 @@ class GroupBench:
 
     def inject(self, number: int, name: str, at_s: float | None = None) -> None:
         """A fault of `FAULTS` or `GROUP_FAULTS`, at this member."""
+        self._disturbed_s = self.now_s
         if at_s is not None and at_s > self.now_s:
             bisect.insort(self._planned, (round(at_s * 1e6), number, name))
         elif name in GROUP_FAULTS:
@@ -138,6 +142,7 @@ class GroupBench:
             self.posts[number - 1].inject(name)
 
     def mend(self, number: int, name: str) -> None:
+        self._disturbed_s = self.now_s
         if name in GROUP_FAULTS:
             GROUP_FAULTS[name][1](self, number, False)
         else:
@@ -167,8 +172,13 @@ class GroupBench:
     def step(self, most_us: int = _RESTING_SLICE_US) -> None:
         if not self.at_rest or any(post.bus.inbound for post in self.posts):
             self._disturbed_s = self.now_s
-        awake = self.now_s < self._disturbed_s + _AWAKE_S
-        self._slice(min(SLICE_US if awake else _RESTING_SLICE_US, most_us))
+        quiet_us = round(1e6 * (self.now_s - self._disturbed_s - _AWAKE_S))
+        slice_us = SLICE_US
+        if quiet_us >= 0:
+            slice_us = min(max(quiet_us // 10, _RESTING_SLICE_US), _LONGEST_SLICE_US)
+        if self._planned:
+            most_us = min(most_us, max(self._planned[0][0] - self.now_us, SLICE_US))
+        self._slice(min(slice_us, most_us))
 
     def _slice(self, us: int) -> None:
         posts = self.posts
@@ -182,9 +192,18 @@ class GroupBench:
         )
         for post in posts:
             post.rig.wire_closed = closed
+        self._sink()
         self._bend_frame()
         while self._planned and self._planned[0][0] <= self.now_us:
             self.inject(*self._planned.pop(0)[1:])
+
+    def _sink(self) -> None:
+        """A load sinks by its nut's wear. The encoder does not see that; the switches do."""
+        for n, post in enumerate(self.posts):
+            machine = post.machine
+            if not machine.moving and abs(machine.wear_mm - self._worn_mm[n]) > _LEAST_WEAR_MM:
+                machine.place(machine.position_mm - machine.wear_mm + self._worn_mm[n])
+                self._worn_mm[n] = machine.wear_mm
 
     def _bend_frame(self) -> None:
         """A post that is high takes load from those that are low."""

@@ -1,6 +1,6 @@
 """What the commands do with a group file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -79,7 +79,7 @@ def check(path: Path, as_json: bool, everything: bool, board_name: str | None) -
         raise Refused(msg("{0} fails the check: {1}.", path, report.problems[0]))
 
 
-def commission(path: Path, link: Link, code: int | None) -> None:
+def commission(path: Path, link: Link, code: int | None, named: Mapping[str, str | None]) -> None:
     from jackguard.host.commission.console import Console
     from jackguard.host.group.commission import commission_group
     from jackguard.host.group.file import load_group
@@ -87,7 +87,7 @@ def commission(path: Path, link: Link, code: int | None) -> None:
     group, console = load_group(path), Console()
     port = None if all(member.host for member in group.members) else link.port
     with _connected(member_links(group, port, link.line), code) as boards:
-        commission_group(group, boards, console)
+        commission_group(group, boards, console, named)
     console.heading(msg("{0} is commissioned.", group.name))
 
 

@@ -11,6 +11,8 @@ from jackguard.host.commands._records import FILE, db_option
 from jackguard.host.errors import BadInput, JackguardError, Refused
 from jackguard.host.language import msg
 
+_PARTS = ("jack", "motor", "drive")
+
 
 def _own_file(shared: Path, name: str) -> Path:
     """Beside the shared file. One that is there already is the one to go on with."""
@@ -72,8 +74,9 @@ def command(
     from jackguard.host.commission.record import identify, write_record
 
     if _group.names_group(axis_file):
-        _group.refuse_options(redo=redo, restart=restart, name=name, **identification)
-        return _group.commission(axis_file, link, code)
+        of_a_post = {f"{of}_serial": identification[f"{of}_serial"] for of in _PARTS}
+        _group.refuse_options(redo=redo, restart=restart, name=name, **of_a_post)
+        return _group.commission(axis_file, link, code, identification)
     try:
         names = [read_choice(name, [step.name for step in steps.STEPS]) for name in redo]
     except BadInput as error:

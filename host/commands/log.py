@@ -46,6 +46,7 @@ class _Console:
         self._db_path = db_path
         self._in_contact: dict[Target, bool] = {}
         self._friction_due: dict[int, float] = {}
+        self._first_said: dict[int, str] = {}
         self._dry: set[int] = set()
         self._wear_due: dict[int, float] = {}
         self._wear_said: dict[int, list[str]] = {}
@@ -68,9 +69,16 @@ class _Console:
             echo(msg("{0}: {1}", name, text), err=True)
         for event in poll.events:
             echo(msg("{0}  {1}: {2}: {3}", event.when, name, event.name, event.text))
+        self._tell_first(name, poll)
         self._watch_friction(name, poll.axis.id)
         if not (poll.behind or poll.snapshot.status.in_motion):
             self._offer_wear(name, state.target, poll)
+
+    def _tell_first(self, name: str, poll: Poll) -> None:
+        why = poll.group.why() if poll.group and poll.group.member == 1 else ""
+        if why and why != self._first_said.get(poll.axis.id):
+            echo(msg("{0}: {1}", name, why))
+        self._first_said[poll.axis.id] = why
 
     def _offer_wear(self, name: str, target: Target, poll: Poll) -> None:
         axis, status = poll.axis, poll.snapshot.status

@@ -1,12 +1,11 @@
 """`jackguard monitor`"""
 
-import functools
 from pathlib import Path
 
 import click
 
 from jackguard.host.commands._alarms import Receivers, alarm_options
-from jackguard.host.commands._records import boards_options, db_option, set_clock_option
+from jackguard.host.commands._records import db_option, group_options, set_clock_option
 from jackguard.host.commands._web import serve, web_options
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
@@ -17,7 +16,7 @@ _INTERVAL_S = 0.5
 
 
 @click.command()
-@functools.partial(boards_options, required=False)
+@group_options
 @db_option
 @web_options
 @alarm_options

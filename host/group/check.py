@@ -25,7 +25,7 @@ class GroupReport:
     problems: list[str]
 
 
-def _up(mm: float) -> float:
+def rounded_up(mm: float) -> float:
     return math.ceil(10 * mm) / 10
 
 
@@ -40,7 +40,7 @@ def _problems(group: Group) -> list[str]:
             msg(
                 "a sound group may pass `skew_mm`. Raise it to {0:.1f} mm, or lower the speed, or "
                 "use finer encoders",
-                _up(least_mm),
+                rounded_up(least_mm),
             )
         )
     if skew.offsets_mm(group) > skew.most_offsets_mm(group):
@@ -70,7 +70,7 @@ def check_group(group: Group, board_name: str | None = None) -> GroupReport:
 
 def skew_lines(group: Group) -> list[str]:
     def table(skews: list[skew.Skew]) -> list[str]:
-        return [*columns([(msg("  {0:.1f} mm", _up(row.mm)), row.meaning) for row in skews])]
+        return [*columns([(msg("  {0:.1f} mm", rounded_up(row.mm)), row.meaning) for row in skews])]
 
     return [
         msg("Worst skew after one fault:"),
@@ -110,9 +110,9 @@ def group_json(report: GroupReport) -> str:
         "problems": report.problems,
         "skew_mm": group.skew_mm,
         "speed_mm_s": group.motion.top_mm_s,
-        "worst_skew_mm": _up(skew.worst_mm(group)),
-        "skew_after_mm": {row.name: _up(row.mm) for row in skew.single_faults(group)},
-        "skew_after_two_mm": {row.name: _up(row.mm) for row in skew.double_faults(group)},
+        "worst_skew_mm": rounded_up(skew.worst_mm(group)),
+        "skew_after_mm": {row.name: rounded_up(row.mm) for row in skew.single_faults(group)},
+        "skew_after_two_mm": {row.name: rounded_up(row.mm) for row in skew.double_faults(group)},
         "uncovered": [asdict(row) for row in skew.uncovered(group)],
         "members": [json.loads(report_json(own)) for own in report.members],
     }

@@ -1,6 +1,7 @@
 """Joins boards into a group, and levels it. Each has been commissioned as a single axis before."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -11,6 +12,7 @@ from jackguard.host.axis.edit import replace_text
 from jackguard.host.errors import Refused
 from jackguard.host.group.check import check_group, skew_lines
 from jackguard.host.group.file import Group, make_group
+from jackguard.host.group.record import Findings, write_record
 from jackguard.host.language import msg
 from jackguard.host.link.client import Client
 from jackguard.host.link.configuration import checked_image
@@ -74,20 +76,46 @@ def _with_offsets(group: Group, offsets_mm: Sequence[float]) -> Group:
     return make_group(file, axes, group.source, tomlkit.dumps(document))
 
 
-def _measure(group: Group, boards: Sequence[Client], engineer: Engineer) -> list[float]:
-    offsets_mm = []
-    for member, board in zip(group.members, boards, strict=True):
+def _measure(group: Group, engineer: Engineer) -> list[float]:
+    heights_mm = []
+    for member in group.members:
         question = msg("Height of the platform at member {0}, above a level line", member.number)
         height_mm = engineer.number(f"height_{member.number}", question, "mm", -20_000, 20_000)
         if height_mm is None:
             raise Refused(msg("the group is not commissioned yet."))
-        risen_mm = board.status().position_mm - travel_plan(member.axis).lower_switch_mm
-        offsets_mm.append(height_mm - risen_mm)
+        heights_mm.append(height_mm)
+    return heights_mm
+
+
+def _offsets_mm(group: Group, boards: Sequence[Client], heights_mm: list[float]) -> list[float]:
+    offsets_mm = [
+        height_mm - board.status().position_mm + travel_plan(member.axis).lower_switch_mm
+        for member, board, height_mm in zip(group.members, boards, heights_mm, strict=True)
+    ]
     return [round(offset_mm - offsets_mm[0], 2) for offset_mm in offsets_mm]
 
 
-def commission_group(group: Group, boards: Sequence[Client], engineer: Engineer) -> Group:
-    """The offsets are written to the group's file."""
+def _trial(group: Group, leader: Client, low_mm: float, high_mm: float) -> float:
+    """Returns the greatest skew that the leader showed after the first move, which levels it."""
+    skews_mm: list[float] = []
+
+    def watch(_: object) -> None:
+        if told := leader.group():
+            skews_mm.append(told.skew_mm)
+
+    for member in group.members:  # each start tests another member's contact in the stop wire
+        low_mm, high_mm = high_mm, low_mm
+        leader.move(low_mm, watch=watch if member.number > 1 else None)
+    return max(skews_mm)
+
+
+def commission_group(
+    group: Group,
+    boards: Sequence[Client],
+    engineer: Engineer,
+    named: Mapping[str, str | None] | None = None,
+) -> Group:
+    """The offsets are written to the group's file, and the record beside it."""
     if len({board.identity().serial for board in boards}) < len(boards):
         raise Refused(msg("two members answer from the same board. Check `unit` and `host`."))
     group = _as_measured(group, boards)
@@ -98,7 +126,8 @@ def commission_group(group: Group, boards: Sequence[Client], engineer: Engineer)
     leader = boards[0]
     leader.reset()
     leader.home()
-    group = _with_offsets(group, _measure(group, boards, engineer))
+    heights_mm = _measure(group, engineer)
+    group = _with_offsets(group, _offsets_mm(group, boards, heights_mm))
     shown = msg("; ").join(msg("{0:.2f}", member.offset_mm) for member in group.members)
     engineer.tell(msg("Offsets in mm: {0}", shown))
     _push(group, boards)
@@ -111,9 +140,11 @@ def commission_group(group: Group, boards: Sequence[Client], engineer: Engineer)
     question = msg("The platform will now go up to {0:.0f} mm, and back. Is it clear?", high_mm)
     if not engineer.agree("trial", question):
         raise Refused(msg("the group is not commissioned yet."))
-    for _ in group.members:  # each start tests another member's contact in the stop wire
-        low_mm, high_mm = high_mm, low_mm
-        leader.move(low_mm)
+    skew_mm = _trial(group, leader, low_mm, high_mm)
     for line in skew_lines(group):
         engineer.tell(line)
+    snapshots = [board.snapshot() for board in boards]
+    found = Findings(time.time(), heights_mm, high_mm - low_mm, skew_mm, snapshots)
+    record = write_record(group, found, named or {})
+    engineer.tell(msg("Print {0} from a browser, and sign it.", record))
     return group

@@ -9,6 +9,7 @@ from flask import Blueprint, Response, request
 from jackguard.host.errors import BadInput
 from jackguard.host.language import msg
 from jackguard.host.monitor.force import force_view
+from jackguard.host.monitor.group import group_traces, group_view
 from jackguard.host.monitor.guard import REPORT_POLICY
 from jackguard.host.monitor.plant import plant, state_of
 from jackguard.host.records.database import Database
@@ -113,6 +114,16 @@ def reading_routes(logger: Logger, outlooks: Outlooks, simulated: bool) -> Bluep
     def show_force(axis_id: int) -> dict[str, Any]:
         with Database(logger.db_path) as db:
             return force_view(db, db.axes.get(axis_id).id)
+
+    @routes.get("/api/axes/<int:axis_id>/group")
+    def show_group(axis_id: int) -> dict[str, Any]:
+        with Database(logger.db_path) as db:
+            return group_view(db, logger.states(), db.axes.get(axis_id).id)
+
+    @routes.get("/api/axes/<int:axis_id>/group/traces")
+    def show_group_traces(axis_id: int) -> dict[str, Any]:
+        with Database(logger.db_path) as db:
+            return group_traces(db, db.axes.get(axis_id).id)
 
     @routes.get("/api/axes/<int:axis_id>/events")
     def show_events(axis_id: int) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from typing import Self
 from jackguard.host.errors import BadInput, JackguardError, NoAnswer
 from jackguard.host.language import msg
 from jackguard.host.link.client import PATIENCE_S, Client
+from jackguard.host.link.group import GroupStatus
 from jackguard.host.link.line import LineSettings
 from jackguard.host.link.ports import open_port
 from jackguard.host.link.readings import Snapshot
@@ -47,6 +48,7 @@ class AxisState:
     seen_s: float | None = None
     """None until the board has answered in this run."""
     problem: str | None = msg("not yet reached")
+    group: GroupStatus | None = None
 
     @property
     def in_contact(self) -> bool:
@@ -267,7 +269,7 @@ class _Port(threading.Thread):
                 db.axes.answered_at(poll.snapshot.identity.serial, target.key)
             state = self._states[target] = AxisState(
                 *(target, poll.axis.id, poll.axis.label, poll.snapshot.identity.serial),
-                *(poll.snapshot, poll.counters, time.time(), None),
+                *(poll.snapshot, poll.counters, time.time(), None, poll.group),
             )
             self._logger.listener(state, poll)
             return poll

@@ -13,6 +13,7 @@ from jackguard.host.link.backup import read_marks
 from jackguard.host.link.client import Client
 from jackguard.host.link.errors import Busy, CommandRefused, ModbusError
 from jackguard.host.link.events import Event
+from jackguard.host.link.group import GroupStatus
 from jackguard.host.link.history import NewerHistory
 from jackguard.host.link.readings import Snapshot
 from jackguard.host.plan.image import unpack
@@ -49,6 +50,7 @@ class Poll:
     """The board has events that are not stored yet."""
     days_behind: bool = False
     """`catch_up` could not read its history, as it moved."""
+    group: GroupStatus | None = None
 
 
 @dataclass
@@ -84,6 +86,7 @@ class Recorder:
         self._contact: _Contact | None = None
         self._interrupted = True
         self._configured: tuple[int, str] | None = None
+        self._grouped = False
 
     def poll(self, db: Database, store_counters: bool = False) -> Poll:
         """Whatever it returns has been committed. After an error the next poll starts afresh."""
@@ -117,6 +120,7 @@ class Recorder:
             )
         self._store(db, contact, snapshot, now_s, fresh, store_counters)
         self._copy_configuration(db, contact, poll)
+        poll.group = self._client.group() if self._grouped else None
         if not snapshot.status.in_motion:
             with suppress(Busy):  # it has started since the snapshot
                 self._copy_events(db, contact, poll, now_s)
@@ -144,6 +148,7 @@ class Recorder:
                 *(poll.axis, poll.snapshot, poll.counters),
                 *(whole.events + poll.events, whole.lost + poll.lost, whole.notes + poll.notes),
                 poll.behind,
+                group=poll.group,
             )
         if self._contact and not poll.behind and not poll.snapshot.status.in_motion:
             with suppress(Busy):
@@ -253,6 +258,7 @@ class Recorder:
             poll.notes.append(msg("its configuration was not stored: {0}", error))
         poll.axis = contact.axis = db.axes.get(contact.axis.id)
         self._configured = wanted
+        self._grouped = bool(db.axes.parameters(contact.axis.id).get("group_size"))
 
     def _copy_events(self, db: Database, contact: _Contact, poll: Poll, now_s: float) -> None:
         serial, newest = poll.snapshot.identity.serial, poll.snapshot.status.last_event

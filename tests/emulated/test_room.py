@@ -11,6 +11,7 @@ from jackguard.host.axis import load_axis
 from jackguard.host.axis.own import with_values
 from jackguard.host.flash.advice import board_for
 from jackguard.host.flash.boardfile import load_board
+from jackguard.host.group.file import load_group
 from jackguard.host.plan import compile_axis, room
 from support.emulated import needs_image
 
@@ -23,9 +24,15 @@ def over_tcp(name):
     return with_values(load_axis(EXAMPLES / f"{name}.toml"), {"plc.link": "tcp"})
 
 
-@pytest.mark.parametrize("name", ["fullest", "sluice-gate", "retrofit"])
+def axis_named(name):
+    if name in ("leader", "member"):
+        return load_group(EXAMPLES / "four-post-lift.toml").members[name == "member"].axis
+    return peak.fullest()[0] if name == "fullest" else over_tcp(name)
+
+
+@pytest.mark.parametrize("name", ["fullest", "sluice-gate", "retrofit", "leader", "member"])
 def test_the_heap_at_rest_is_what_the_host_reckons_with(name):
-    axis = peak.fullest()[0] if name == "fullest" else over_tcp(name)
+    axis = axis_named(name)
     bench = EmulatedBench.ready(axis, board_for(axis, load_board("w5500-evb-pico")))
     bench.boot()
     spare_kb = room.heap_kb(compile_axis(axis)) - Heap(bench.pico).used_bytes() / 1024

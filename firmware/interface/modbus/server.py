@@ -20,7 +20,7 @@ ECHO_UNKNOWN = 0
 ECHO_SEEN = 1
 ECHO_NONE = 2
 
-_chunk = bytearray(framing.MAX_FRAME)  # what one read brings; no poll leaves anything in it
+chunk = bytearray(framing.MAX_FRAME)  # what one read brings; no poll leaves anything in it
 
 
 class Server:
@@ -40,7 +40,7 @@ class Server:
         self._counts = array("i", bytes(4 * requests.COUNTS))
         self._framer = framing.Framer(unit)
         self.listen(unit)
-        self._chunk = _chunk
+        self._chunk = chunk
         self._reply = bytearray(framing.MAX_FRAME)
         self._idle = True  # nothing to do until a byte arrives
         self._sending = False

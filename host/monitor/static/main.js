@@ -4,6 +4,7 @@ import { Refusal, get, sleep } from "./api.js";
 import { byId, show } from "./dom.js";
 import { followEvents } from "./events.js";
 import { followForce } from "./force.js";
+import { followGroup } from "./group.js";
 import { followHistory } from "./history.js";
 import { showAxes, showAxis } from "./now.js";
 import { say } from "./texts.js";
@@ -49,7 +50,7 @@ function render() {
   if (axisId === followed) return;
   followed = axisId;
   byId("report").href = `/report/${axisId}`;
-  for (const follow of [followHistory, followForce, followUpkeep, followEvents]) follow(axisId);
+  for (const follow of [followGroup, followHistory, followForce, followUpkeep, followEvents]) follow(axisId);
 }
 
 async function ask() {

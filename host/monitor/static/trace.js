@@ -10,9 +10,9 @@ const TWO_ACROSS_PX = 520;
 const GAP_PX = 12;
 const FEWEST_POINTS = 3;
 
-const secondsText = (timeS) => `${figureText(+timeS.toFixed(2))} s`;
+export const secondsText = (timeS) => `${figureText(+timeS.toFixed(2))} s`;
 
-function seconds(startS, endS, most) {
+export function seconds(startS, endS, most) {
   const inside = valueTicks(startS, endS, 1.5 * most).filter((t) => t >= startS && t <= endS);
   return inside.map((timeS) => [timeS, secondsText(timeS)]);
 }
