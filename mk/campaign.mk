@@ -15,7 +15,7 @@ $(CAMPAIGNS:%=campaign-%): campaign-%: $(READY)
 docs-faults: $(READY)
 	$(BIN)/python -m jackguard.hil.campaigns.single_faults.page docs/development/reliability.md
 
-.PHONY: campaign-group-faults campaign-group-life campaign-group-population
-campaign: campaign-group-faults campaign-group-life campaign-group-population
-campaign-group-faults campaign-group-life campaign-group-population: campaign-group-%: $(READY)
+.PHONY: campaign-group-faults campaign-group-life campaign-group-population campaign-group-way-back
+campaign: campaign-group-faults campaign-group-life campaign-group-population campaign-group-way-back
+campaign-group-faults campaign-group-life campaign-group-population campaign-group-way-back: campaign-group-%: $(READY)
 	$(BIN)/python -m jackguard.hil.campaigns.groups $* $(ARGS)

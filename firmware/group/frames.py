@@ -77,3 +77,4 @@ WIRE_CLOSED = 0x20
 BROKE_OFF = 0x40  # it has stopped short of the plan's end
 MET_SWITCH = 0x80
 TWO_LEADERS = 0x100
+COUNTED = 0x200  # its count is good enough to level by

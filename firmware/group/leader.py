@@ -81,7 +81,10 @@ class Leader(Member):
         distance_um = move.distance_um
         if move.rescues:
             kind = frames.SEEKS * (move.direction < 0 and not self.homed())
-            if self.homed() and 2 * self._spread_um() > self.p[params.GROUP_SKEW_UM]:
+            if (
+                self._every & frames.COUNTED
+                and 2 * self._spread_um() > self.p[params.GROUP_SKEW_UM]
+            ):
                 kind = frames.APART | frames.LEVELS
                 origin_um = self._extreme_um(move.direction)
                 distance_um = self._spread_um()
@@ -218,15 +221,6 @@ class Leader(Member):
             furthest_um = max(furthest_um, direction * peer.words[frames.HEIGHT_UM])
         return direction * furthest_um
 
-    def _furthest_from_plan(self) -> int:
-        number = most_um = 0
-        for n in range(len(self._peers)):
-            off_um = abs(self._peers[n].words[frames.ERROR_UM])
-            if off_um >= most_um:
-                number = n + 1
-                most_um = off_um
-        return number
-
     def _blame(self, number: int, cause: int) -> None:
         """The first cause stands, but a fault replaces one that is none."""
         order = self._order
@@ -272,7 +266,7 @@ class Leader(Member):
         self._every = every
         self._some = some
         if order[frames.STAGE] != frames.RUN or self._kind & frames.APART:
-            self._levels.follow(every & frames.HOMED != 0)
+            self._levels.follow(every & frames.COUNTED != 0)
         if order[frames.STAGE] == frames.REST:
             order[frames.SKEW_UM] = self._spread_um()
 
@@ -337,8 +331,15 @@ class Leader(Member):
             elif self._stage_ms >= _CONTACT_MS:
                 self._enter(frames.CLOSE)
         elif stage == frames.CLOSE:
-            self._go(unready)
-        elif stage == frames.RUN:
+            if unready:
+                self._stage_ms = 0
+            elif self._every & frames.WIRE_CLOSED or not self._kind & frames.WIRED:
+                lead_ms = _NOTICE_MS + self.p[params.BRAKE_OPEN_MS]
+                order[frames.GO_MS] = (self.board.ticks_ms() + lead_ms) & clock.TICKS_MASK
+                self._enter(frames.RUN)
+            elif self._stage_ms >= _WIRE_MS:
+                self._fail(1, faults.GROUP_WIRE, faults.GROUP_WIRE, 0)
+        elif stage == frames.RUN and not self._kind & frames.APART:
             self._watch_run()
 
     def _is_lost(self, peer: Peer, joined: bool) -> bool:
@@ -391,21 +392,8 @@ class Leader(Member):
             self.halt(codes.OUTCOME_REFUSED)
         return not number
 
-    def _go(self, unready: int) -> None:
-        order = self._order
-        if unready:
-            self._stage_ms = 0
-        elif self._every & frames.WIRE_CLOSED or not self._kind & frames.WIRED:
-            lead_ms = _NOTICE_MS + self.p[params.BRAKE_OPEN_MS]
-            order[frames.GO_MS] = (self.board.ticks_ms() + lead_ms) & clock.TICKS_MASK
-            self._enter(frames.RUN)
-        elif self._stage_ms >= _WIRE_MS:
-            self._fail(1, faults.GROUP_WIRE, faults.GROUP_WIRE, 0)
-
     def _watch_run(self) -> None:
         order = self._order
-        if self._kind & frames.APART:
-            return
         if order[frames.RISE_MS] == NEVER_MS and self._every & frames.TURNS:
             self._plan.rise(self._time_ms() + _NOTICE_MS)
         low_um = high_um = self._report[frames.ERROR_UM]
@@ -414,8 +402,10 @@ class Leader(Member):
             high_um = max(high_um, peer.words[frames.ERROR_UM])
         skew_um = order[frames.SKEW_UM] = high_um - low_um
         if skew_um > self.p[params.GROUP_SKEW_UM] + self._slack_um:
-            number = self._furthest_from_plan()
-            self._fail(number, faults.GROUP_SKEW, faults.GROUP_SKEW, skew_um)
+            furthest_um = high_um if high_um > -low_um else low_um
+            for n in range(len(self._peers)):
+                if self._peers[n].words[frames.ERROR_UM] == furthest_um:
+                    self._fail(n + 1, faults.GROUP_SKEW, faults.GROUP_SKEW, skew_um)
 
     def _finish(self) -> None:
         order = self._order

@@ -15,24 +15,22 @@ class Levels:
         self._peers = peers
         self._levels_um = [0] * len(peers)
         self._heights_um = [0] * len(peers)
-        self._boots = [-1] * len(peers)
-        self._homed = [0] * len(peers)
+        self._lives = [-2] * len(peers)  # twice its boots, plus 1 while it is homed
 
-    def follow(self, all_homed: bool) -> None:
+    def follow(self, all_counted: bool) -> None:
         levels_um = self._levels_um
         for n in range(len(levels_um)):
             words = self._peers[n].words
             height_um = words[frames.HEIGHT_UM]
-            homed = words[frames.FLAGS] & frames.HOMED
-            if all_homed:
+            life = 2 * (words[frames.BOOTS] & 0xFFFF) + (words[frames.FLAGS] & frames.HOMED)
+            if all_counted:
                 levels_um[n] = height_um
-            elif words[frames.BOOTS] != self._boots[n]:  # its count has begun again
+            elif life >> 1 != self._lives[n] >> 1:  # its count has begun again
                 levels_um[n] = levels_um[0]
-            elif homed <= self._homed[n]:  # or else its count has jumped to the reference
+            elif life <= self._lives[n]:  # or else its count has jumped to the reference
                 levels_um[n] += height_um - self._heights_um[n]
             self._heights_um[n] = height_um
-            self._boots[n] = words[frames.BOOTS]
-            self._homed[n] = homed
+            self._lives[n] = life
 
     def spread_um(self) -> int:
         return max(self._levels_um) - min(self._levels_um)

@@ -156,6 +156,13 @@ class Member(Axis):
             self._report[frames.FAULT] = fault + 1
         super().trip(fault, value)
 
+    def rested(self) -> None:
+        """A dead encoder looks like a jam, so only homing can confirm a count that fell behind."""
+        run = self.sequence
+        if run.was_cut and 2 * abs(run.error_um) > self._allowed_um:
+            self.lose_reference(True)
+        super().rested()
+
     def height_um(self) -> int:
         return self.words[record.POSITION_UM] + self.p[params.GROUP_OFFSET_UM]
 
@@ -202,13 +209,6 @@ class Member(Axis):
             self._broke_off = True
             run.outcome = run.outcome or codes.OUTCOME_GROUP
             run.cut(run.outcome if run.outcome != codes.OUTCOME_ARRIVED else codes.OUTCOME_GROUP)
-
-    def _patience_ms(self) -> int:
-        """For a frame. A board that has come to rest may be writing its flash."""
-        if self.sequence.phase == progress.ARMING:
-            return ABSENT_MS
-        resting = self._kind & frames.APART or self.sequence.near_end()
-        return group.CREEPING_SILENCE_MS if resting else group.SILENCE_MS
 
     def steer(self, elapsed_ms: int) -> None:
         order = self._order
@@ -292,9 +292,12 @@ class Member(Axis):
                 order[frames.STAGE] = frames.RUN
                 order[frames.GO_MS] = (now_ms + _LEAD_MS) & clock.TICKS_MASK
                 self._ahead_ms = 0
-        elif silent_ms >= group.SILENCE_MS and silent_ms >= self._patience_ms():
-            self.trip(faults.GROUP_LINK, 1)
-            return
+        elif silent_ms >= (ABSENT_MS if run.phase == progress.ARMING else group.SILENCE_MS):
+            # A leader that has come to rest may be writing its flash.
+            resting = self._kind & frames.APART or run.near_end()
+            if not resting or silent_ms >= group.CREEPING_SILENCE_MS:
+                self.trip(faults.GROUP_LINK, 1)
+                return
         if order[frames.JOB] != self._report[frames.JOB] or not frames.REST < stage < frames.ABORT:
             self._break_off()
             return
@@ -326,6 +329,7 @@ class Member(Axis):
         early = run.was_cut or (run.outcome != 0 and not run.travelled_um > 0)
         report[frames.FLAGS] = (
             frames.HOMED * (words[record.FLAGS] & record.HOMED != 0)
+            | frames.COUNTED * self.store.state.counted()
             | frames.ON_SWITCH * (active & signals.IN_LOWER != 0)
             | frames.ARMED * (phase == progress.ARMING and not self.store.due())
             | frames.HOLDS * run.holds

@@ -31,11 +31,10 @@ class Plan:
         self.creep_um_s = p[params.GROUP_CREEP_UM_S]
         self.tail_um = _covered_um(self.creep_um_s, _TAIL_MS)
 
-    def _full_ramp_ms(self) -> int:
-        return max(self._order[frames.SPEED_UM_S] - self.creep_um_s, 0) * 1000 // self._ramp
-
     def _ramp_ms(self) -> int:
-        return min(self._full_ramp_ms(), self._order[frames.SLOW_MS] - self._order[frames.RISE_MS])
+        order = self._order
+        full_ms = max(order[frames.SPEED_UM_S] - self.creep_um_s, 0) * 1000 // self._ramp
+        return min(full_ms, order[frames.SLOW_MS] - order[frames.RISE_MS])
 
     def speed_um_s(self, time_ms: int) -> int:
         order = self._order
@@ -63,7 +62,8 @@ class Plan:
         order = self._order
         creep_um_s = self.creep_um_s
         left_um = order[frames.DISTANCE_UM] - self.tail_um - _covered_um(creep_um_s, time_ms)
-        high_ms = self._full_ramp_ms()
+        order[frames.RISE_MS] = time_ms
+        high_ms = self._ramp_ms()
         top_um_s = creep_um_s + _covered_um(self._ramp, high_ms)
         fast_ms = travel.needed_ms(max(left_um - _covered_um(creep_um_s, high_ms), 0), top_um_s)
         if fast_ms < high_ms:  # too short to reach its speed
@@ -77,7 +77,6 @@ class Plan:
                     high_ms = half_ms
                 else:
                     fast_ms = half_ms
-        order[frames.RISE_MS] = time_ms
         order[frames.SLOW_MS] = time_ms + fast_ms
 
     def stop(self, time_ms: int) -> None:

@@ -83,7 +83,7 @@ class TcpServer:
         ]
         self._by_age = list(self.sessions)  # the last to be freed comes last
         self._connections = [Connection(self.station.socket()) for _ in range(_SOCKETS)]
-        self._framing = tcp.Framing(device.board.unit)
+        self._framing = tcp.Framing(device.board.unit, self.station.scratch)
         self._network = port.network
         self._latch = device.store.latch
         self._image = status.image

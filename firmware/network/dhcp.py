@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _PORT = 68
 _SERVERS = b"\xff\xff\xff\xff\x00\x43"
 _COOKIE = b"\x63\x82\x53\x63"
-_LONGEST = 548
+LONGEST = 548
 _SHORTEST = 300
 
 # Places in a message.
@@ -65,11 +65,11 @@ def _clear(data: Out8, count: int) -> None:
 class Dhcp:
     """`address` is as `Chip.set_address` takes it, and all zeros without a lease."""
 
-    def __init__(self, socket: w5500.Socket, mac: bytes) -> None:
+    def __init__(self, socket: w5500.Socket, mac: bytes, scratch: bytearray) -> None:
         self.socket = socket
         self.address = bytearray(12)
         self._mac = mac
-        self._message = bytearray(_LONGEST)
+        self._message = scratch
         self._choice = bytearray(b"\x32\x04....\x36\x04....")  # the options that name an offer
         self._lease_ms = 0
         self._serial = 0

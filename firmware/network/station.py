@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from jackguard.firmware import pack
 from jackguard.firmware.network import w5500
-from jackguard.firmware.network.dhcp import Dhcp
+from jackguard.firmware.network.dhcp import LONGEST, Dhcp
 
 if TYPE_CHECKING:
     from jackguard.firmware.hal import Ethernet
@@ -27,13 +27,16 @@ class Station:
         self.up = False  # it has a link and an address. Every socket is closed when that ends
         self.address = bytearray(12)  # as the chip has it
         self.elapsed_ms = 0  # not 0 after about ten polls a second: the time since the last such
+        self.scratch = bytearray(LONGEST)  # for any socket's message; no poll leaves one in it
         self._port = port
         self._sockets: list[w5500.Socket] = []
         self._found = w5500.ABSENT
         self._looked_us = port.ticks_us() - _LOOK_US
         self._due = False  # DHCP has the next turn
         fixed = port.network["address"]
-        self._dhcp = None if fixed else Dhcp(w5500.Socket(self.chip, w5500.SOCKETS - 1), mac)
+        self._dhcp = (
+            None if fixed else Dhcp(w5500.Socket(self.chip, w5500.SOCKETS - 1), mac, self.scratch)
+        )
         self._wanted = self._dhcp.address if self._dhcp else bytearray(fixed)
 
     def socket(self) -> w5500.Socket:

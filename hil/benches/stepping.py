@@ -204,11 +204,11 @@ class Stepper:
             step_us = max(1, min(step_us, self._planned[0][0] - now_us))
         return step_us
 
-    def step(self, most_us: int = JUMP_US) -> None:
+    def step(self, most_us: int = JUMP_US, least_us: int = 0) -> None:
         """Let one step of time pass, then run one pass of the firmware's loop."""
         rig = self.rig
         board = self.board
-        step_us = min(self.next_step_us(), most_us)
+        step_us = min(max(self.next_step_us(), least_us), most_us)
         rig.advance(step_us)
         # The next step ends on the firmware's next control tick, 10 whole ms after its last.
         since_us = rig.now_us - self._grid_us

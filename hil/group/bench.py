@@ -21,7 +21,7 @@ from jackguard.hil.rig import Rig
 from jackguard.host.group.file import Group, Member
 from jackguard.host.link.client import Client
 from jackguard.host.link.transport import ModbusTransport
-from jackguard.shared import codes
+from jackguard.shared import codes, record
 
 SLICE_US = 5000
 _RESTING_SLICE_US = 50_000
@@ -126,6 +126,19 @@ class GroupBench:
         post = self.posts[number - 1]
         return Client(ModbusTransport(BenchStream(self, post.bus)), post.board.unit)
 
+    def place(self, position_mm: float) -> None:
+        """Move all posts there, without the time that it takes."""
+        for post in self.posts:
+            post.machine.place(position_mm)
+            post.controller.store.words[record.POSITION_UM] = round(1000 * position_mm)
+        self.run(0.3)
+        self.peak_skew_mm = 0
+
+    def load(self, loads_n: Sequence[float]) -> None:
+        """Put another load on each post."""
+        for post, load_n, moved_n in zip(self.posts, loads_n, self._moved_n, strict=True):
+            post.machine.load_n = load_n + moved_n
+
     def turn_key(self, on: bool = True) -> None:
         for post in self.posts:
             post.machine.panel.service_key = on
@@ -170,7 +183,8 @@ class GroupBench:
         return self.run_until(lambda: self.at_rest, timeout_s)
 
     def step(self, most_us: int = _RESTING_SLICE_US) -> None:
-        if not self.at_rest or any(post.bus.inbound for post in self.posts):
+        asked = any(post.bus.inbound or post.machine.panel.pressed for post in self.posts)
+        if asked or not self.at_rest:
             self._disturbed_s = self.now_s
         quiet_us = round(1e6 * (self.now_s - self._disturbed_s - _AWAKE_S))
         slice_us = SLICE_US
@@ -178,14 +192,15 @@ class GroupBench:
             slice_us = min(max(quiet_us // 10, _RESTING_SLICE_US), _LONGEST_SLICE_US)
         if self._planned:
             most_us = min(most_us, max(self._planned[0][0] - self.now_us, SLICE_US))
-        self._slice(min(slice_us, most_us))
+        self._slice(min(slice_us, most_us), quiet_us >= 0)
 
-    def _slice(self, us: int) -> None:
+    def _slice(self, us: int, whole: bool = False) -> None:
+        """If `whole`, in one step: each frame would count as a reason for short ones."""
         posts = self.posts
         self.now_us += us
         for post in posts:
             while post.rig.now_us < self.now_us:
-                post.step(self.now_us - post.rig.now_us)
+                post.step(self.now_us - post.rig.now_us, us * whole)
         self.switch.advance(self.now_us)
         closed = not self.broken and all(
             post.rig.enabled or number in self.bridged for number, post in enumerate(posts, 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from jackguard.firmware import pack
 from jackguard.firmware.interface.modbus import requests
@@ -26,10 +26,10 @@ _NO_SUCH_UNIT = 11
 class Framing:
     """Holds one request at a time, of any connection."""
 
-    def __init__(self, unit: int) -> None:
+    def __init__(self, unit: int, scratch: bytearray) -> None:
         self._unit = unit
-        self._data = bytearray(LONGEST + 2)
-        self._reply = bytearray(LONGEST)
+        self._data = scratch
+        self._reply = cast("bytearray", memoryview(scratch)[LONGEST + 2 :])
         self._counts = array("i", bytes(4 * requests.COUNTS))
 
     def fetch(self, socket: Socket) -> int:

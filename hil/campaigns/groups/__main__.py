@@ -1,34 +1,48 @@
 """Runs a campaign on groups. Exits 1 if a case has a problem."""
 
 import argparse
+import multiprocessing
 import sys
+from collections.abc import Iterator
+from functools import partial
 
-from jackguard.hil.campaigns.groups import faults, life, population
+from jackguard.hil.campaigns.groups import faults, life, population, way_back
 
 
-def _shown(result: faults.Result) -> faults.Result:
-    print(f"{result.skew_mm:6.2f} mm  {result.case}  {result.problem}", flush=True)
-    return result
+def _results(args: argparse.Namespace) -> Iterator[faults.Result]:
+    if args.campaign == "life":
+        yield from life.run(args.count or life.LIFTS)
+        return
+    part = slice(args.first, args.count and args.first + args.count * args.every, args.every)
+    if args.campaign == "faults":
+        faults.prepare(args.seed)
+    # A fault uses up the move that was prepared, so each gets a fresh copy of this process.
+    fresh = 1 if args.campaign == "faults" else None
+    with multiprocessing.Pool(args.jobs, maxtasksperchild=fresh) as pool:
+        if args.campaign == "faults":
+            yield from pool.imap(partial(faults.run_case, seed=args.seed), faults.cases()[part])
+        elif args.campaign == "way-back":
+            yield from pool.imap(partial(way_back.run_case, seed=args.seed), way_back.cases()[part])
+        else:
+            numbers = range(part.stop or population.GROUPS)[part]
+            for pair in pool.imap(partial(population.run_group, seed=args.seed), numbers):
+                yield from pair
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("campaign", choices=("faults", "life", "population"))
+    parser.add_argument("campaign", choices=("faults", "life", "population", "way-back"))
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--first", type=int, default=0, help="the number of the first case")
-    parser.add_argument("--count", type=int, help="default: every fault, 200 groups, or 8 lifts")
-    args = parser.parse_args()
-    results = []
-    if args.campaign == "faults":
-        for case in faults.cases()[args.first :][: args.count]:
-            results.append(_shown(faults.run_case(case, args.seed)))
-    elif args.campaign == "life":
-        results += map(_shown, life.run(args.count or 8))
-    else:
-        for number in range(args.first, args.first + (args.count or 200)):
-            results += map(_shown, population.run_group(number, args.seed))
-    problems = sum(bool(result.problem) for result in results)
-    print(f"{len(results)} cases, {problems} with a problem")
+    parser.add_argument("--every", type=int, default=1, help="take only every so many cases")
+    parser.add_argument("--count", type=int, help="default: every fault, 200 groups, or a day")
+    parser.add_argument("--jobs", type=int, help="processes; default: one for each core")
+    cases = problems = 0
+    for result in _results(parser.parse_args()):
+        print(f"{result.skew_mm:6.2f} mm  {result.case}  {result.problem}", flush=True)
+        cases += 1
+        problems += bool(result.problem)
+    print(f"{cases} cases, {problems} with a problem")
     return int(problems > 0)
 
 

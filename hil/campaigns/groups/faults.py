@@ -1,6 +1,7 @@
-"""One fault in a move of the reference group, in the leader or in another member."""
+"""One fault in a move of the reference group, in each member and on the network."""
 
 import random
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -16,10 +17,29 @@ from jackguard.host.axis import Axis, load_axis
 from jackguard.host.errors import JackguardError
 from jackguard.host.group import skew
 from jackguard.host.group.file import Group, GroupFile, make_group
+from jackguard.host.link.client import Client
 
 # `check` names these as beyond software.
 UNCOVERED = ("coupling-broken", "encoder-losing-counts")
 HARMLESS = ("frames-lost", "frames-late", "frames-repeated")
+_OF_THE_NETWORK = (*HARMLESS, "switch-dead")
+_NO_MEMBER = (*_OF_THE_NETWORK, "wire-open", "emergency-stop")  # no board can tell where these are
+# The row of `check` that covers a fault. Any other must stay within the worst.
+_ROWS = {
+    "jam": "jam",
+    "encoder-dead": "jam",
+    "power-cut": "power_cut",
+    "firmware-hang": "hang",
+    "ethernet-cut": "cable",
+    "switch-dead": "cable",
+    "wire-open": "cable",
+    "emergency-stop": "trip",
+    "vfd-trip": "drive",
+    "vfd-unpowered": "drive",
+    "vfd-link-cut": "drive",
+}
+_TARGETS_MM = (145, 255)
+_RAMP_S = 1.2
 
 
 @dataclass(frozen=True)
@@ -48,37 +68,87 @@ def reference(size: int = 4) -> Group:
 def cases() -> list[tuple[str, int]]:
     spec = machine_spec(post())
     names = [*GROUP_FAULTS, *(name for name, fault in FAULTS.items() if fault.applies(spec))]
-    return [(name, number) for name in names for number in (1, 3)]
+    members = range(1, len(reference().members) + 1)
+    return [(name, n) for name in names for n in ([1] if name in _OF_THE_NETWORK else members)]
 
 
-def strike(bench: GroupBench, name: str, number: int, target_mm: float, after_s: float) -> Result:
-    """The fault comes so long after the brakes have opened."""
+def _start(bench: GroupBench, target_mm: float, seconds: float = 0) -> Client:
+    """Returns so long after the brakes have opened."""
     leader = bench.client()
     leader.start_move(target_mm)
-    machine = bench.posts[0].machine
-    with suppress(JackguardError):
-        while machine.brake.closed and leader.status().in_motion:
-            leader.heartbeat()
-            bench.run(0.05)
+    while bench.posts[0].machine.brake.closed and leader.status().in_motion:
+        leader.heartbeat()
+        bench.run(0.05)
+    for _ in range(round(10 * seconds)):
+        leader.heartbeat()
+        bench.run(0.1)
     bench.peak_skew_mm = 0
-    bench.inject(number, name, bench.now_s + after_s)
+    return leader
+
+
+def _misnamed(bench: GroupBench, number: int) -> str:
+    """Each board that hears the leader must name the member, if the leader names any."""
+    bench.run(1.6)
+    named = []
+    for n, post in enumerate(bench.posts, 1):
+        if post.running and not post.hung:
+            with suppress(JackguardError):
+                told = bench.client(n).group()
+                if told and not (n > 1 and told.first == 1 and told.cause == "member_absent"):
+                    named.append(told.first)
+    return f"the boards name {named}" if set(named) - {number} and any(named) else ""
+
+
+def _judge(
+    bench: GroupBench, leader: Client, name: str, numbers: list[int], after_s: float
+) -> Result:
+    for number in numbers:
+        bench.inject(number, name, bench.now_s + after_s)
     outcome = ""
     with suppress(JackguardError):
         outcome = leader.follow().outcome
     bench.run(0.3)
     stands = bench.run_until(lambda: not any(post.machine.moving for post in bench.posts), 10)
+    rows = {row.name: row.mm for row in skew.single_faults(bench.group)}
+    most_mm = rows[_ROWS[name]] if name in _ROWS else skew.worst_mm(bench.group)
     problem = ""
     if not stands:
         problem = "a post runs on"
-    elif bench.peak_skew_mm > skew.worst_mm(bench.group) and name not in UNCOVERED:
-        problem = f"more skew than {skew.worst_mm(bench.group):.1f} mm"
+    elif bench.peak_skew_mm > most_mm and name not in UNCOVERED:
+        problem = f"more skew than {most_mm:.1f} mm"
     elif name in HARMLESS and outcome != "arrived":
         problem = f"false trip: {leader.group()}"
-    return Result(f"{number}:{name} to {target_mm:.0f} mm", bench.peak_skew_mm, problem)
+    # Of two boards that no longer hear each other, neither can tell whose cable it is.
+    elif outcome != "arrived" and name not in _NO_MEMBER and len(bench.posts) > 2:
+        problem = _misnamed(bench, numbers[0])
+    return Result(f"{numbers[0]}:{name}", bench.peak_skew_mm, problem)
+
+
+def strike(
+    bench: GroupBench, name: str, number: int | Iterable[int], target_mm: float, after_s: float
+) -> Result:
+    """The fault comes so long after the brakes have opened, at one member or at several."""
+    numbers = [number] if isinstance(number, int) else list(number)
+    return _judge(bench, _start(bench, target_mm), name, numbers, after_s)
+
+
+def _under_way(target_mm: float, seed: int) -> tuple[GroupBench, Client]:
+    bench = GroupBench(reference(), unlike_posts(reference()), seed=seed)
+    return bench, _start(bench, target_mm, _RAMP_S)
+
+
+_prepared: dict[tuple[float, int], tuple[GroupBench, Client]] = {}
+
+
+def prepare(seed: int) -> None:
+    """Start the moves that all cases share. Each forked copy of this process can use one."""
+    for target_mm in _TARGETS_MM:
+        _prepared[target_mm, seed] = _under_way(target_mm, seed)
 
 
 def run_case(case: tuple[str, int], seed: int) -> Result:
     rng = random.Random(f"{case}/{seed}")
-    group = reference()
-    bench = GroupBench(group, unlike_posts(group), seed=seed)
-    return strike(bench, *case, 200 + rng.choice((-55, 55)), rng.uniform(1.2, 2.2))
+    target_mm = rng.choice(_TARGETS_MM)
+    bench, leader = _prepared.pop((target_mm, seed), None) or _under_way(target_mm, seed)
+    result = _judge(bench, leader, case[0], [case[1]], rng.uniform(0, 1))
+    return Result(f"{result.case} to {target_mm} mm", result.skew_mm, result.problem)

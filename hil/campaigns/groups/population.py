@@ -11,6 +11,7 @@ from jackguard.host.errors import Refused
 from jackguard.host.group.check import check_group
 from jackguard.host.group.file import Group
 
+GROUPS = 200
 _SCATTER = 0.2
 _DRIVES = ("delta-ms300", "yaskawa-v1000", "invertek-e3", "omron-mx2", "schneider-atv320")
 _JACKS = (("NSE10-SN", "80B4", 4), ("NSE25-SN", "90L4", 8), ("NSE25-SL", "80B4", 10))
