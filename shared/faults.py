@@ -421,7 +421,7 @@ GROUP_SKEW = FAULTS.add(
     "group_skew",
     "a member did not keep level with the others",
     "Look for a jam or an overload at that member. Check its brake, motor, drive, enable relay and "
-    "encoder. Level the group with `jackguard recover`, then reset the leader.",
+    "encoder. Level the group with `jackguard recover`. Then reset the leader, and home.",
     value="the skew",
     unit="µm",
 )

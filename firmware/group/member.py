@@ -18,6 +18,7 @@ from jackguard.firmware.group import frames
 from jackguard.firmware.group.link import ABSENT_MS, Link, Peer, since_ms
 from jackguard.firmware.group.plan import NEVER_MS, Plan
 from jackguard.firmware.guards import progress
+from jackguard.firmware.sensors import switches
 from jackguard.firmware.storage import clock
 from jackguard.shared import codes, faults, fixed, group, params, record, registers, signals, travel
 
@@ -146,10 +147,6 @@ class Member(Axis):
         order[frames.CHOSEN] = chosen
         order[frames.RISE_MS] = order[frames.SLOW_MS] = NEVER_MS
         order[frames.ENDING] = move.ending
-
-    def home(self, source: int, option: int, keyed: bool = False) -> int:
-        self.move.rescues = False
-        return self.start(source)
 
     def trip(self, fault: int, value: int = 0) -> None:
         if not self.latch.count:
@@ -341,7 +338,11 @@ class Member(Axis):
         )
         report[frames.HEIGHT_UM] = self.height_um()
         report[frames.ERROR_UM] = run.error_um
-        report[frames.OUTCOME] = run.outcome
+        outcome = run.outcome
+        if outcome == codes.OUTCOME_GROUP and active & switches.INTERLOCKS:  # it opened the wire
+            lost = active & signals.IN_SUPPLY
+            outcome = codes.OUTCOME_SUPPLY_LOST if lost else codes.OUTCOME_EMERGENCY_STOP
+        report[frames.OUTCOME] = outcome
         if not self.latch.count:
             report[frames.FAULT] = 0
         elif not (report[frames.FAULT] and self.latch.has(report[frames.FAULT] - 1)):

@@ -202,7 +202,9 @@ def _lack_of_room(axis: Axis, board: BoardFile) -> str | None:
         image = compile_axis(axis)
     except JackguardError:
         return None  # `check` says why no board can have it
-    return room.lack_of_room(board.kind, image, board.network() is not None)
+    return room.lack_of_room(
+        board.kind, image, board.network() is not None, board.settings.bus.tx is not None
+    )
 
 
 def lay_out(axis: Axis, base: BoardFile) -> Layout:

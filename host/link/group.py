@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from jackguard.host.language import msg
 from jackguard.host.link.channel import Channel
 from jackguard.host.link.errors import ModbusError
-from jackguard.shared import codes, faults, group, registers
+from jackguard.shared import codes, faults, group, record, registers
 from jackguard.shared.table import Entry
 
 _TABLES = {0: faults.FAULTS, group.REFUSED: codes.RESULTS, group.HALTED: codes.OUTCOMES}
@@ -23,6 +23,8 @@ class GroupStatus:
     wait_s: int | None
     code: int
     """The register `group_cause`."""
+    count_mm: float | None = None
+    """This member's position by its encoder. After a jam it has one, although it is not homed."""
 
     def why(self) -> str:
         """Empty if no member has stopped or refused."""
@@ -58,4 +60,8 @@ def read_group(channel: Channel) -> GroupStatus | None:
     if not member:
         return None
     cause = _entry(code).name if first else None
-    return GroupStatus(member, members, skew_um / 1000, first or None, cause, wait_s or None, code)
+    flags, position_um = struct.unpack(">2i", channel.read(registers.RECORD + 2 * record.FLAGS, 4))
+    count_mm = position_um / 1000 if flags & (record.HOMED | record.COUNT_KEPT) else None
+    return GroupStatus(
+        member, members, skew_um / 1000, first or None, cause, wait_s or None, code, count_mm
+    )

@@ -54,9 +54,9 @@ def group_view(db: Database, states: Sequence[AxisState], axis_id: int) -> dict[
     statuses = {n: state.snapshot.status for n, state in live.items() if state and state.snapshot}
     told = next((state.group for n, state in live.items() if state and n in statuses), None)
     heights_mm = {
-        n: status.position_mm + members[n].offset_mm
-        for n, status in statuses.items()
-        if status.homed
+        n: state.group.count_mm + members[n].offset_mm
+        for n, state in live.items()
+        if n in statuses and state and state.group and state.group.count_mm is not None
     }
     comparable = len(heights_mm) > 1 and not any(each.in_motion for each in statuses.values())
     middle_mm = (max(heights_mm.values()) + min(heights_mm.values())) / 2 if comparable else None
@@ -74,6 +74,7 @@ def group_view(db: Database, states: Sequence[AxisState], axis_id: int) -> dict[
                 "off_mm": None
                 if middle_mm is None or height_mm is None
                 else heights_mm[number] - middle_mm,
+                "homed": bool(status and statuses[number].homed),
                 "first": bool(told and told.first == number),
             }
         )

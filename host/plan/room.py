@@ -9,12 +9,14 @@ ROOMY_BOARD = "cytron-iriv"
 RP2040_KB = 192
 _CORE_KB = 147.6
 _JOB_KB = 0.33
+_PEER_KB = 0.16
 
 
-def heap_kb(data: bytes, ethernet: bool = False) -> float:
+def heap_kb(data: bytes, ethernet: bool = False, bus: bool = False) -> float:
     """On an RP2040 at rest, as the emulated board shows it; `make hil` checks these figures.
 
     `ethernet`: the board's own is on, even if the configuration does not ask for it.
+    `bus`: it has an RS-485 port for a host.
     """
     image = unpack(data)
     p, block = image.all_params, image.drive
@@ -22,6 +24,7 @@ def heap_kb(data: bytes, ethernet: bool = False) -> float:
     with_io = block[driveblock.FORMAT] == driveblock.WITH_IO
     jobs = len(block[ioblock.JOBS :]) // ioblock.JOB_WORDS * with_io
     on_modbus = block[driveblock.KIND] == driveblock.KIND_MODBUS
+    members = p[params.GROUP_SIZE]
     parts_kb = (
         (16.0, ethernet or (with_io and block[ioblock.NETWORK])),
         (9.0, on_modbus or jobs),
@@ -32,8 +35,9 @@ def heap_kb(data: bytes, ethernet: bool = False) -> float:
         (5.2, force),
         (3.5, force & params.FORCE_SEAT),
         (2.3, force & params.FORCE_POWER),
-        (8.0, p[params.GROUP_SIZE]),
-        (6.3, p[params.GROUP_SIZE] and p[params.GROUP_NUMBER] == 1),
+        (7.5, members),
+        (5.3 + _PEER_KB * members, members and p[params.GROUP_NUMBER] == 1),
+        (1.7, members and bus),  # a single axis is always reckoned with it
         (2.3, p[params.CONTACTORS]),
         (0.6, p[params.INPUTS_USED] & signals.IN_CONTACTOR),
         (0.6, kind == params.POSITION_PULSE),
@@ -48,14 +52,14 @@ def heap_kb(data: bytes, ethernet: bool = False) -> float:
     return _CORE_KB + 2 * len(data) / 1024 + sum(kb for kb, loaded in parts_kb if loaded)
 
 
-def lack_of_room(board: int, data: bytes, ethernet: bool = False) -> str | None:
+def lack_of_room(board: int, data: bytes, ethernet: bool = False, bus: bool = False) -> str | None:
     """Why a board of this codes.BOARD_* cannot take the configuration."""
     if board == codes.BOARD_ESP32 and needs_room(data):
         return msg(
             "the ESP32 has no room for I/O modules, Modbus TCP, a seat, a load curve, a band or "
             "a power transducer"
         )
-    if board == codes.BOARD_RP2040 and (needed_kb := heap_kb(data, ethernet)) > RP2040_KB:
+    if board == codes.BOARD_RP2040 and (needed_kb := heap_kb(data, ethernet, bus)) > RP2040_KB:
         return msg(
             "the RP2040 has no room for all these features at once: they take {0:.1f} KB of "
             "memory, and it has {1} KB for them",

@@ -76,6 +76,9 @@ def _by_key(turns: str) -> str:
 
 def _steps(axis: Axis, has: set[str], by_key: bool) -> Iterator[tuple[str, str]]:
     """Only what this panel can do."""
+    if axis.file.sync and axis.file.sync.member > 1:
+        yield msg("Group"), msg("Reset, home and lower the platform at member 1, the leader.")
+        return
     lowers, button = ("down", msg("DOWN")) if axis.load_sign > 0 else ("up", msg("UP"))
     if "reset" in has:
         yield msg("Reset"), msg("Remove the cause. Press RESET.")

@@ -12,7 +12,6 @@ from jackguard.hil.campaigns.groups.faults import group_of, post, reference, str
 from jackguard.hil.campaigns.groups.life import Tape
 from jackguard.hil.from_axis import machine_spec
 from jackguard.hil.group.bench import GroupBench, Post
-from jackguard.hil.group.reference import unlike_posts
 from jackguard.hil.sim.group import parse_group_fault
 from jackguard.host.axis import own
 from jackguard.host.cli import cli
@@ -21,29 +20,17 @@ from jackguard.host.group import skew
 from jackguard.host.group.commission import commission_group
 from jackguard.host.group.file import load_group, parse_group
 from jackguard.host.link.configuration import for_board
-from jackguard.host.plan import compile_axis
-from jackguard.shared import record, signals
+from jackguard.host.plan import compile_axis, room
+from jackguard.shared import codes, record, registers, signals
 from support.axis_files import EXAMPLES
+from support.groups import bench_of
 
 LIFT = EXAMPLES / "four-post-lift.toml"
-
-
-def bench_of(size=2):
-    return GroupBench(reference(size), unlike_posts(reference(size)))
 
 
 def first_causes(bench):
     told = (bench.client(n).group() for n, each in enumerate(bench.posts, 1) if each.running)
     return {(each.first, each.cause) for each in told}
-
-
-def lower_to(bench, position_mm):
-    """Without the time that it takes."""
-    for each in bench.posts:
-        each.machine.place(position_mm)
-        each.controller.store.words[record.POSITION_UM] = round(1000 * position_mm)
-    bench.run(0.3)
-    bench.peak_skew_mm = 0
 
 
 def test_check_prints_at_most_5_mm_for_the_example():
@@ -90,12 +77,12 @@ def test_four_unlike_posts_stay_level_and_come_back_from_a_jam():
     assert bench.skew_mm > 1
     assert first_causes(bench) == {(3, "group_skew")}
     bench.mend(3, "jam")
-    leader.reset()
-    with pytest.raises(Refused, match="not level"):
-        leader.move(200)
     bench.turn_key()
     leader.recover(5)
     assert bench.skew_mm < 0.3
+    leader.reset()
+    with pytest.raises(Refused, match="unhomed"):  # it may have been a dead encoder
+        leader.move(200)
 
 
 @pytest.mark.parametrize(
@@ -103,6 +90,7 @@ def test_four_unlike_posts_stay_level_and_come_back_from_a_jam():
     [
         ("power-cut", (), (2, "group_link")),
         ("power-cut", (1, 2), (2, "group_link")),
+        ("supply-lost", (), (2, "supply_lost")),
         ("wire-open", (), (1, "group_wire")),
     ],
 )
@@ -178,7 +166,7 @@ def test_one_member_is_jogged_with_the_key_and_only_so_far():
 
 def test_after_a_power_cut_in_a_move_the_group_homes_and_is_level_again():
     bench = bench_of()
-    lower_to(bench, 12)
+    bench.place(12)
     leader = bench.client()
     leader.start_move(100)
     while bench.heights_mm[0] < 20:
@@ -227,7 +215,19 @@ def test_the_leaders_button_moves_all_and_a_members_stop_button_stops_all():
     assert first_causes(bench) == {(2, "stopped")}
 
 
-def test_commissioning_sets_the_offsets(tmp_path):
+def test_the_control_word_moves_all_on_the_leader_and_nothing_on_a_member():
+    bench = bench_of()
+    for number in (2, 1):
+        plc = bench.client(number).transport
+        for word in (0, *[codes.CONTROL_JOG_UP] * 15, 0):
+            plc.write(number, registers.CONTROL_WORD, word.to_bytes(2))
+            bench.run(0.1)
+        assert bench.settle(3)
+        assert (min(bench.heights_mm) > 201) == (number == 1)
+    assert bench.peak_skew_mm < 0.5
+
+
+def test_commissioning_sets_the_offsets_and_writes_the_record(tmp_path):
     shutil.copy(EXAMPLES / "post.toml", tmp_path)
     path = tmp_path / "lift.toml"
     path.write_text(LIFT.read_text().partition('[[member]]\naxis = "post.toml"\nunit = 3')[0])
@@ -235,9 +235,13 @@ def test_commissioning_sets_the_offsets(tmp_path):
     singles = tuple(replace(each, axis=post()) for each in group.members)
     wired = machine_spec(group.members[0].axis)
     bench = GroupBench(replace(group, members=singles), [Post(wired), Post(wired, high_mm=0.6)])
-    lower_to(bench, 10)
+    bench.place(10)
     bench.turn_key()
-    commission_group(group, [bench.client(1), bench.client(2)], Tape(bench))
+    commission_group(group, [bench.client(1), bench.client(2)], Tape(bench), {"customer": "<b>&"})
+    (printed,) = (each.read_text() for each in tmp_path.glob("lift.record-*.html"))
+    assert "&lt;b&gt;&amp;" in printed and "Do not use it to lift people" in printed
+    assert bench.client(2).identity().config_crc in printed
+    assert f">{load_group(path).members[1].offset_mm:.2f}<" in printed
     assert load_group(path).members[1].offset_mm == pytest.approx(0.6, abs=0.05)
     assert bench.skew_mm < 0.15
 
@@ -246,6 +250,18 @@ def test_switches_at_other_positions_count_as_level_until_they_are_measured():
     higher = own.with_values(post(), {"limits.lower_switch_mm": 7.5})
     places = [each.axis.file.sync for each in group_of([post(), higher]).members]
     assert [place.level_mm for place in places] == [0, -1.5]
+
+
+def test_a_members_door_label_sends_the_operator_to_the_leader(tmp_path):
+    words = ["wiring", str(LIFT), "--board", "w5500-evb-pico", "-o", str(tmp_path / "w.html")]
+    assert CliRunner().invoke(cli, words).exit_code == 0
+    leader, member = ((tmp_path / f"w-{n}.html").read_text() for n in (1, 4))
+    assert "found its switch" in leader and "found its switch" not in member
+    assert "at member 1, the leader" in member and "stop wire" in member
+
+
+def test_an_rp2040_has_the_room_to_lead_eight():
+    assert room.heap_kb(compile_axis(reference(8).members[0].axis)) <= room.RP2040_KB
 
 
 def test_a_member_is_flashed_with_its_address_and_a_pin_for_the_stop_wire():

@@ -23,7 +23,8 @@ from jackguard.host.link.client import Client
 UNCOVERED = ("coupling-broken", "encoder-losing-counts")
 HARMLESS = ("frames-lost", "frames-late", "frames-repeated")
 _OF_THE_NETWORK = (*HARMLESS, "switch-dead")
-_NO_MEMBER = (*_OF_THE_NETWORK, "wire-open", "emergency-stop")  # no board can tell where these are
+# All that the boards see of these is an open wire, or no network.
+_NO_MEMBER = (*_OF_THE_NETWORK, "wire-open", "emergency-stop", "enable-open", "enable-intermittent")
 # The row of `check` that covers a fault. Any other must stay within the worst.
 _ROWS = {
     "jam": "jam",

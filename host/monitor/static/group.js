@@ -39,13 +39,13 @@ function platform(posts, limitMm) {
   );
 }
 
-function column({ number, key, label, state, level, height_mm, first }) {
+function column({ number, key, label, state, level, height_mm, homed, first }) {
   const node = html(
     "a",
     `post ${level}`,
     html("strong", "", say("member", { number }), " ", first && html("span", "tag fault", say("first"))),
     html("span", "height", millimetres(height_mm)),
-    html("span", "tag", state),
+    html("span", "tag", state, height_mm !== null && !homed && html("span", "basis guess", say("by-count"))),
     html("span", "quiet", label),
   );
   if (key) node.href = `#${key}`;
