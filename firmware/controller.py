@@ -78,7 +78,7 @@ class Controller:
         self._line_wait_ms = 0
         self._stored = True
         self._shown = 0
-        self._stages = [
+        self._stages: list[Callable[[int], None]] = [
             self._steer,
             self._observe,
             self._watch,

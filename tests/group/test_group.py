@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import struct
 import tomllib
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ from jackguard.host.group.commission import commission_group
 from jackguard.host.group.file import load_group, parse_group
 from jackguard.host.link.configuration import for_board
 from jackguard.host.plan import compile_axis, room
-from jackguard.shared import codes, record, registers, signals
+from jackguard.shared import record, registers, signals
 from support.axis_files import EXAMPLES
 from support.groups import bench_of
 
@@ -219,8 +220,8 @@ def test_the_control_word_moves_all_on_the_leader_and_nothing_on_a_member():
     bench = bench_of()
     for number in (2, 1):
         plc = bench.client(number).transport
-        for word in (0, *[codes.CONTROL_JOG_UP] * 15, 0):
-            plc.write(number, registers.CONTROL_WORD, word.to_bytes(2))
+        for life, word in enumerate((0, 0, *[1 << registers.BIT_UP] * 15, 0)):
+            plc.write(number, registers.CONTROL_WORD, struct.pack(">HiHH", word, 0, 100, life))
             bench.run(0.1)
         assert bench.settle(3)
         assert (min(bench.heights_mm) > 201) == (number == 1)
