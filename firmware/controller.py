@@ -115,7 +115,7 @@ class Controller:
         del self._stages[self._own_stages :]
         self._dismantle()
         if self.store.reconfigured:
-            gc.threshold(_GARBAGE_BYTES)
+            gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined, unused-ignore]
         self._chores.append(self._tend)
         self.store.latch.warnings = 0
         if self.days is not None and self.store.reconfigured:
@@ -140,7 +140,7 @@ class Controller:
         self.status.identify()
         for chore in self._chores:
             chore(0)
-        gc.threshold(-1)
+        gc.threshold(-1)  # type: ignore[attr-defined, unused-ignore]
 
     def state(self) -> int:
         if self._booting_ms > 0:

@@ -204,11 +204,14 @@ class Stepper:
             step_us = max(1, min(step_us, self._planned[0][0] - now_us))
         return step_us
 
-    def step(self, most_us: int = JUMP_US, least_us: int = 0) -> None:
+    def step(self, most_us: int = JUMP_US) -> None:
         """Let one step of time pass, then run one pass of the firmware's loop."""
+        self.leap(min(self.next_step_us(), most_us))
+
+    def leap(self, step_us: int) -> None:
+        """A step of just this length."""
         rig = self.rig
         board = self.board
-        step_us = min(max(self.next_step_us(), least_us), most_us)
         rig.advance(step_us)
         # The next step ends on the firmware's next control tick, 10 whole ms after its last.
         since_us = rig.now_us - self._grid_us

@@ -200,7 +200,7 @@ class GroupBench:
         self.now_us += us
         for post in posts:
             while post.rig.now_us < self.now_us:
-                post.step(self.now_us - post.rig.now_us, us * whole)
+                (post.leap if whole else post.step)(self.now_us - post.rig.now_us)
         self.switch.advance(self.now_us)
         closed = not self.broken and all(
             post.rig.enabled or number in self.bridged for number, post in enumerate(posts, 1)

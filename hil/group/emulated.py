@@ -19,7 +19,7 @@ SLICE_US = 1000
 
 
 class EmulatedPost(EmulatedBench):
-    def step(self, most_us: int, least_us: int) -> None:
+    def step(self, most_us: int) -> None:
         self.pico.run(max(self.rig.now_us + most_us - self.pico.now_us, 0) + 0.001)
         self.harness.catch_up()
 

@@ -269,7 +269,8 @@ class _Port(threading.Thread):
                 db.axes.answered_at(poll.snapshot.identity.serial, target.key)
             state = self._states[target] = AxisState(
                 *(target, poll.axis.id, poll.axis.label, poll.snapshot.identity.serial),
-                *(poll.snapshot, poll.counters, time.time(), None, poll.group),
+                *(poll.snapshot, poll.counters, time.time(), None),
+                group=poll.group,
             )
             self._logger.listener(state, poll)
             return poll

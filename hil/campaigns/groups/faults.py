@@ -150,6 +150,7 @@ def prepare(seed: int) -> None:
 def run_case(case: tuple[str, int], seed: int) -> Result:
     rng = random.Random(f"{case}/{seed}")
     target_mm = rng.choice(_TARGETS_MM)
-    bench, leader = _prepared.pop((target_mm, seed), None) or _under_way(target_mm, seed)
+    key = (target_mm, seed)
+    bench, leader = _prepared.pop(key) if key in _prepared else _under_way(*key)
     result = _judge(bench, leader, case[0], [case[1]], rng.uniform(0, 1))
     return Result(f"{result.case} to {target_mm} mm", result.skew_mm, result.problem)
