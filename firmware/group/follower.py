@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from jackguard.firmware.group.plan import Plan
 
 _RESERVE_MS = 300  # of on-time: a stop goes by way of the leader, and ends with a stretch of creep
+_WAITED_MS = 3000  # its phase gets no older while it waits for others, so only a late drive trips
 _LOOP_MS = 900  # the gain, in 1/s, is this over the drive's lag
 _SUM_LAGS = 4  # the integral's time, in lags
 
@@ -42,7 +43,7 @@ class Follower(Sequence):
 
     def step(self, elapsed_ms: int) -> None:
         if self.phase == progress.ARMING and self.waits:
-            self.phase_ms += elapsed_ms
+            self.phase_ms = min(self.phase_ms + elapsed_ms, _WAITED_MS)
         elif not (self.phase == progress.STORING and self.held):
             super().step(elapsed_ms)
 
@@ -81,6 +82,8 @@ class Follower(Sequence):
         p = self._p
         self.holds = self.phase_ms >= p[params.LAG_MS] and self._holds_load()
         self.holds = self.holds and not self.tests_brake
+        if self.holds:
+            self.phase_ms = min(self.phase_ms, _WAITED_MS)
         due = self.order[frames.STAGE] == frames.RUN and self.time_ms >= -p[params.BRAKE_OPEN_MS]
         if due or self.tests_brake:
             self._take_load(elapsed_ms)

@@ -8,6 +8,7 @@ from jackguard.hil.group.reference import unlike_posts
 from jackguard.host.axis import load_axis
 from jackguard.host.errors import Refused
 from jackguard.host.group import skew
+from jackguard.host.group.check import rounded_up
 from jackguard.host.group.file import GroupFile, make_group
 
 _POSTS = 4
@@ -34,7 +35,7 @@ def show_group(tell: Callable[[str], object]) -> None:
         leader.move(360)
     except Refused as error:
         show(f"Post {_JAMMED} jams at full speed: {error}")
-    tell(f"  `check` allows for {skew.worst_mm(group):.1f} mm.")
+    tell(f"  `check` allows for {rounded_up(skew.worst_mm(group))} mm.")
     bench.mend(_JAMMED, "jam")
     leader.recover(10)
     leader.reset()

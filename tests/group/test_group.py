@@ -112,6 +112,15 @@ def test_the_wire_and_the_network_each_stop_all(fault, bridged, first):
     assert first_causes(bench) == {first}
 
 
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_drive_that_does_not_start_is_named_and_not_those_that_waited(number):
+    bench = bench_of()
+    bench.inject(number, "vfd-ignores-commands")
+    with pytest.raises(Refused, match=rf"Member {number} was first \(drive_"):
+        bench.client().move(210)
+    assert bench.client(3 - number).status().faults == ("group_member",)
+
+
 def test_a_bridged_contact_is_found_within_one_start_for_each_member():
     bench = bench_of()
     bench.inject(2, "wire-bridged")

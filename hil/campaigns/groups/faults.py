@@ -1,10 +1,10 @@
-"""One fault in a move of the reference group, in each member and on the network."""
+"""One fault in the reference group, in each member and on the network."""
 
 import random
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 
 from jackguard.hil import demo
@@ -18,6 +18,7 @@ from jackguard.host.errors import JackguardError
 from jackguard.host.group import skew
 from jackguard.host.group.file import Group, GroupFile, make_group
 from jackguard.host.link.client import Client
+from jackguard.host.link.readings import Status
 
 # `check` names these as beyond software.
 UNCOVERED = ("coupling-broken", "encoder-losing-counts")
@@ -39,6 +40,7 @@ _ROWS = {
     "vfd-unpowered": "drive",
     "vfd-link-cut": "drive",
 }
+_IN_HOMING = ("lower-switch", "switches-", "encoder-dead", "jam", "power-cut", "ethernet-cut")
 _TARGETS_MM = (145, 255)
 _RAMP_S = 1.2
 
@@ -66,11 +68,18 @@ def reference(size: int = 4) -> Group:
     return group_of([post()] * size)
 
 
-def cases() -> list[tuple[str, int]]:
+def cases() -> list[tuple[str, int, str]]:
+    """The fault, its member, and when it comes. Outside a move, the members take turns."""
     spec = machine_spec(post())
     names = [*GROUP_FAULTS, *(name for name, fault in FAULTS.items() if fault.applies(spec))]
-    members = range(1, len(reference().members) + 1)
-    return [(name, n) for name in names for n in ([1] if name in _OF_THE_NETWORK else members)]
+    size = len(reference().members)
+    found = []
+    for turn, name in enumerate(names):
+        found += [(name, n + 1, "moving") for n in range(1 if name in _OF_THE_NETWORK else size)]
+        found.append((name, turn % size + 1, "at rest"))
+        if name.startswith(_IN_HOMING):
+            found += [(name, (turn + n) % size + 1, "homing") for n in (0, 2)]
+    return found
 
 
 def _start(bench: GroupBench, target_mm: float, seconds: float = 0) -> Client:
@@ -101,28 +110,26 @@ def _misnamed(bench: GroupBench, number: int) -> str:
 
 
 def _judge(
-    bench: GroupBench, leader: Client, name: str, numbers: list[int], after_s: float
+    bench: GroupBench, name: str, number: int, follow: Callable[[], Status], row: str | None
 ) -> Result:
-    for number in numbers:
-        bench.inject(number, name, bench.now_s + after_s)
     outcome = ""
     with suppress(JackguardError):
-        outcome = leader.follow().outcome
+        outcome = follow().outcome
     bench.run(0.3)
     stands = bench.run_until(lambda: not any(post.machine.moving for post in bench.posts), 10)
     rows = {row.name: row.mm for row in skew.single_faults(bench.group)}
-    most_mm = rows[_ROWS[name]] if name in _ROWS else skew.worst_mm(bench.group)
+    most_mm = rows[row] if row else skew.worst_mm(bench.group)
     problem = ""
     if not stands:
         problem = "a post runs on"
     elif bench.peak_skew_mm > most_mm and name not in UNCOVERED:
         problem = f"more skew than {most_mm:.1f} mm"
     elif name in HARMLESS and outcome != "arrived":
-        problem = f"false trip: {leader.group()}"
+        problem = f"false trip: {bench.client().group()}"
     # Of two boards that no longer hear each other, neither can tell whose cable it is.
     elif outcome != "arrived" and name not in _NO_MEMBER and len(bench.posts) > 2:
-        problem = _misnamed(bench, numbers[0])
-    return Result(f"{numbers[0]}:{name}", bench.peak_skew_mm, problem)
+        problem = _misnamed(bench, number)
+    return Result(f"{number}:{name}", bench.peak_skew_mm, problem)
 
 
 def strike(
@@ -130,7 +137,10 @@ def strike(
 ) -> Result:
     """The fault comes so long after the brakes have opened, at one member or at several."""
     numbers = [number] if isinstance(number, int) else list(number)
-    return _judge(bench, _start(bench, target_mm), name, numbers, after_s)
+    leader = _start(bench, target_mm)
+    for each in numbers:
+        bench.inject(each, name, bench.now_s + after_s)
+    return _judge(bench, name, numbers[0], leader.follow, _ROWS.get(name))
 
 
 def _under_way(target_mm: float, seed: int) -> tuple[GroupBench, Client]:
@@ -147,10 +157,27 @@ def prepare(seed: int) -> None:
         _prepared[target_mm, seed] = _under_way(target_mm, seed)
 
 
-def run_case(case: tuple[str, int], seed: int) -> Result:
+def run_case(case: tuple[str, int, str], seed: int) -> Result:
+    name, number, when = case
     rng = random.Random(f"{case}/{seed}")
     target_mm = rng.choice(_TARGETS_MM)
-    key = (target_mm, seed)
-    bench, leader = _prepared.pop(key) if key in _prepared else _under_way(*key)
-    result = _judge(bench, leader, case[0], [case[1]], rng.uniform(0, 1))
-    return Result(f"{result.case} to {target_mm} mm", result.skew_mm, result.problem)
+    row = _ROWS.get(name)
+    follow: Callable[[], Status]
+    if when == "moving":
+        key = (target_mm, seed)
+        bench, leader = _prepared.pop(key) if key in _prepared else _under_way(*key)
+        bench.inject(number, name, bench.now_s + rng.uniform(0, 1))
+        follow = leader.follow
+    else:
+        bench = GroupBench(reference(), unlike_posts(reference()), seed=seed)
+        if when == "homing":
+            bench.place(10)
+            of_a_switch = "switch" in name
+            bench.inject(number, name, bench.now_s + rng.uniform(0, 10) * (not of_a_switch))
+            follow, row = bench.client().home, "switch" if of_a_switch else row
+        else:
+            bench.inject(number, name)
+            bench.run(0.3)
+            follow = partial(bench.client().move, 200 + (target_mm - 200) / 10)
+    result = _judge(bench, name, number, follow, row)
+    return replace(result, case=f"{result.case}, {when}")
