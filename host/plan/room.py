@@ -35,7 +35,7 @@ def heap_kb(data: bytes, ethernet: bool = False, bus: bool = False) -> float:
         (5.2, force),
         (3.5, force & params.FORCE_SEAT),
         (2.3, force & params.FORCE_POWER),
-        (7.5, members),
+        (7.7, members),
         (5.3 + _PEER_KB * members, members and p[params.GROUP_NUMBER] == 1),
         (1.7, members and bus),  # a single axis is always reckoned with it
         (2.3, p[params.CONTACTORS]),
