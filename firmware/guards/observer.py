@@ -82,7 +82,7 @@ class Observer:
         self.short_of_flux = False  # its figures are not those of a turning motor
         self._kept_permille = 0  # the torque when the shaft last kept up
         self._braked_permille = 0  # and against the closed brake
-        self._ahead_um = 0  # above 0, the load turns the motor, whose torque is then no resistance
+        self._ahead_um = 0  # a load that turns the motor runs ahead; its torque is no resistance
 
     def end(self, cut: bool) -> None:
         """The lag of moves that are too short to show any motion adds up."""
@@ -252,6 +252,6 @@ class Observer:
             return
         if level:  # a sum, since one figure's travel may be a count off
             ahead_um = self._ahead_um + moved_um - travel.covered_um(run.speed_um_s, self.span_ms)
-            self._ahead_um = max(-self._blur_um, min(ahead_um, self._blur_um))
-        if self._ahead_um > 0:
+            self._ahead_um = max(-self._blur_um, min(ahead_um, 2 * self._blur_um))
+        if self._ahead_um > self._blur_um:
             self.least = self.most = 0

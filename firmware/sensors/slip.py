@@ -23,6 +23,8 @@ class Slip:
         self._count_um = count_um
         idle = p[params.IDLE_CURRENT_PERMILLE] ** 2 // 1000
         self._idle = idle * 1000 // (1000 - idle) + 1  # over the rated active current, squared
+        # With no load, the stator takes less of the voltage: the flux squared is so much higher.
+        self._unloaded = 1800 * p[params.RATED_SLIP_CHZ] // max(p[params.RATED_CHZ], 5000)
         self._from_um = self._from_ms = self._middle_um = self._middle_ms = 0
         self.least = self.most = 0  # permille of the rated torque
 
@@ -35,11 +37,12 @@ class Slip:
         """`torque` is what the current would mean at the rated flux, or at the weakened one."""
         square = torque * torque // 1000
         # A boost raises the flux by up to a fifth, and the lower the frequency the more.
-        surplus = min(440, 50 + 500_000 // (chz + 1))
         rated_chz = self._p[params.RATED_CHZ]
+        boost = 220 * rated_chz // (chz + 1) - 220
+        surplus = min(440, max(50 + 500_000 // (chz + 1), self._unloaded + boost))
         weakened = 0 < rated_chz < chz  # no boost is left, and the flux is known
         if weakened:
-            surplus = 50 * rated_chz // chz * rated_chz // chz
+            surplus = max(50, self._unloaded) * rated_chz // chz * rated_chz // chz
         self.least = fixed.root(1000 * max(square - self._idle * surplus // 1000, 0))
         self.most = torque
         window_ms = now_ms - self._from_ms

@@ -101,7 +101,7 @@ class _Day:
             way_mm = rng.uniform(0.3, 1.5) * max(
                 plan.speed_mm_s * percent / 100, plan.creep_speed_mm_s
             )
-            target_mm = min(self._client.status().position_mm + way_mm, high_mm)
+            target_mm = min(max(self._client.status().position_mm, low_mm) + way_mm, high_mm)
             self._order(codes.COMMAND_MOVE, round(1000 * target_mm), percent)
         machine.carry(working_n)
         for button in ("up", "down"):

@@ -263,7 +263,7 @@ GAPS = (
         "weld with no line contactor",
         _WELDS,
         lambda case, _: _has_no_line_contactor(case),
-        ("touched", "unreported", "restarted", "never_ended"),
+        ("touched", "unreported", "misnamed", "restarted", "never_ended"),
     ),
     Gap("weld that nothing shows", _WELDS, _off("welded_contactor"), ("unreported",)),
     Gap(
