@@ -16,6 +16,7 @@ _WEIGHS_SLOW_MOVES = 200  # the first firmware that guards slow, short and rever
 _WATCHES_FRICTION = 300
 _CLOSE = 1.5  # a trip within so many times the permitted load is a measured one
 TOO_LATE = 2.0  # and one beyond this protects nothing
+_HEAVY_PERMILLE = 700  # to start such a load can take all the torque of a brake test
 _WEAR_SWITCHES = signals.IN_WEAR_1 | signals.IN_WEAR_2 | signals.IN_WEAR_3 | signals.IN_WEAR_4
 _FIT_A_CELL = msg('Fit a load cell (load.source = "cell")')
 _FIT_A_SENSOR = msg('Fit a proximity switch at the motor (encoder.kind = "pulse")')
@@ -331,6 +332,15 @@ def _brake_test(board: _Board) -> Protection | None:
     return Protection("off", reason, msg("Test the brake's torque by hand at each service"))
 
 
+def _loaded_brake_test(board: _Board) -> Protection | None:
+    p = board.p
+    lifts = p[params.LOAD_SIGN] > 0 or p[params.BOTH_WAYS]
+    if not (p[params.BRAKE_TEST_UM_S] and lifts and p[params.LIFTING_PERMILLE] > _HEAVY_PERMILLE):
+        return None
+    reason = msg("the working load alone can hold the motor in that test")
+    return Protection("off", reason, msg("At each service, home once with no load"))
+
+
 def _motor_temperature(board: _Board) -> Protection:
     if board.wired(signals.IN_PTC):
         return Protection("measured", msg("by the motor's thermistor"))
@@ -392,6 +402,7 @@ _TABLE: dict[str, tuple[str, Callable[[_Board], Protection | None]]] = {
     "friction": (msg("Friction warning"), _friction),
     "coupling": (msg("Broken coupling"), _coupling),
     "brake_test": (msg("Brake test"), _brake_test),
+    "loaded_brake_test": (msg("Brake test, loaded"), _loaded_brake_test),
     "motor_temperature": (msg("Motor temperature"), _motor_temperature),
     "lost_supply": (msg("Lost 24 V supply"), _lost_supply),
 }

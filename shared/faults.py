@@ -96,7 +96,8 @@ OVERSPEED = FAULTS.add(
     9,
     "overspeed",
     "the encoder counts much more than the commanded speed should give",
-    "Check the drive's settings, its control wires and its braking resistor. If the motor ran "
+    "Check the drive's settings, its control wires and its braking resistor. If the load ran away "
+    "with no motor, check the enable line, or the contactors and fuses. If the motor ran "
     "well, check the encoder or draw wire, and encoder.pulses_per_rev. Reset and home.",
     value="measured speed",
     unit="µm/s",

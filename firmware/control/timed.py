@@ -91,18 +91,25 @@ class TimedAxis(Axis):
             elif self._leg(holder) != codes.RESULT_ACCEPTED:
                 run.outcome = codes.OUTCOME_REFUSED
 
+    def _place_um(self) -> int:
+        """Of the switch ahead."""
+        return self.p[params.UPPER_SWITCH_UM if self.move.direction > 0 else params.LOWER_SWITCH_UM]
+
+    def _early(self) -> bool:
+        off_um = abs(self._place_um() - self.position.position_um())
+        return off_um > self.words[record.DOUBT_UM] + self.p[params.SWITCH_TOLERANCE_UM]
+
     def _switch_met(self) -> None:
         p = self.p
         move = self.move
         run = self.sequence
-        place_um = p[params.UPPER_SWITCH_UM if move.direction > 0 else params.LOWER_SWITCH_UM]
+        place_um = self._place_um()
         off_um = place_um - self.position.position_um()
         homing = move.state == codes.STATE_HOMING
         known = self.homed() and not (homing and self._option == codes.HOME_SURVEY)
-        early = known and abs(off_um) > self.words[record.DOUBT_UM] + p[params.SWITCH_TOLERANCE_UM]
         seeks = move.seeks
         others = (self.pins.cut_by | self.pins.active) & (switches.BOTH | switches.INTERLOCKS)
-        if early or others & ~move.ignored != seeks:
+        if (known and self._early()) or others & ~move.ignored != seeks:
             move.seeks = 0
             super()._switch_met()
             return
@@ -135,6 +142,9 @@ class TimedAxis(Axis):
             self.act()
         elif run.outcome == codes.OUTCOME_FAULT and self.latch.count:
             self.lose_reference()  # the motor may have stood before the trip
-        if not self.pins.active & switches.BOTH:  # how far it has coasted goes with the load
+        active = self.pins.active
+        if not active & switches.BOTH:  # how far it has coasted goes with the load
             self.position.doubt(3 * self.p[params.OVERRUN_UM] >> 2)
+        elif active & switches.ahead(self.move.direction) and self.homed() and not self._early():
+            self.position.met(self._place_um())  # it has coasted on to the switch
         super().rested()

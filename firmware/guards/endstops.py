@@ -246,9 +246,9 @@ class EndStopGuard(Guard):
     def _expected(self, margin_um: int) -> int:
         """The switches that the position says are active, each moved inward by the margin."""
         position_um = self.words[record.POSITION_UM]
-        if position_um < self.p[params.LOWER_SWITCH_UM] + margin_um:
-            return signals.IN_LOWER
-        return signals.IN_UPPER if position_um > self.p[params.UPPER_SWITCH_UM] - margin_um else 0
+        low = position_um < self.p[params.LOWER_SWITCH_UM] + margin_um
+        high = position_um > self.p[params.UPPER_SWITCH_UM] - margin_um
+        return signals.IN_LOWER * low | signals.IN_UPPER * high
 
     def _judge_place(self) -> None:
         missing = self._expected(-self._tolerance_um) & ~self.readings.contacts.active

@@ -243,7 +243,8 @@ class Observer:
         self.sure = fresh and run.phase == progress.RUNNING
         # A motor that slows down takes less than its load, unless it has to brake the rotor.
         slowing = self._slowest_um_s == run.speed_um_s and run.stage == progress.DECELERATE
-        plain = level or (slowing and load.opposes(direction) and least > p[params.RAMP_PERMILLE])
+        resists = load.opposes(direction) or (self.fine and self._ahead_um == -self._blur_um)
+        plain = level or (slowing and resists and least > p[params.RAMP_PERMILLE])
         self.least = load.share_of(least if plain else least - p[params.RAMP_PERMILLE])
         self.most = load.share_of(most)
         if direction == p[params.LOAD_SIGN]:

@@ -19,6 +19,7 @@ LONGEST_CLOSE_MS = 500
 HOLD_S = 1.5 * LONGEST_CLOSE_MS / 1000  # the motor drives on so long while the brake is timed
 _SAMPLE_S = trace.PERIOD_MS / 1000
 _REST_SAMPLES = 25
+_FINEST_MM = 0.003  # a trace holds whole micrometres
 _RECORDED_S = 5.0
 _RELEASE_S = 0.6  # longer than a poll takes to see it
 _START_S = 0.25  # of turning; the torque of the start is in it
@@ -89,7 +90,7 @@ class Start:
         resting = [point.position_mm for point in points[:first][-_REST_SAMPLES:]] or [0]
         points = self._points = points[first:]
         self._noise_mm = max(resting) - min(resting)
-        self._blur_mm = max(2 * job.plan.count_mm, 1.5 * self._noise_mm)
+        self._blur_mm = max(2 * job.plan.count_mm, 1.5 * self._noise_mm, _FINEST_MM)
         brake = signals.OUT_BRAKE if job.axis.motor.has_brake else signals.OUT_ENABLE
         self._freed = [point for point in points if point.outputs & brake]
         from_mm = self._freed[0].position_mm if self._freed else 0

@@ -71,7 +71,8 @@ def _compare(job: Job) -> None:
                 ),
             )
         raise WrongCount(job, count_share, evidence)
-    if speed_share and not 1 - slip - _SPEED_LEEWAY <= speed_share <= 1 + _SPEED_LEEWAY:
+    ahead = slip * (job.axis.aided(way > 0) and not job.axis.train.self_locking)
+    if speed_share and not -slip - _SPEED_LEEWAY <= speed_share - 1 <= ahead + _SPEED_LEEWAY:
         raise Mistake(
             "drive_speed",
             msg("the motor runs at {0:.0f} % of the speed that it is told", 100 * speed_share),

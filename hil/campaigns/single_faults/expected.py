@@ -281,7 +281,9 @@ GAPS = (
     Gap(
         "weak brake with no brake test",
         _WEAK_BRAKE,
-        _off("brake_test"),
+        lambda case, outcome: (
+            _off("brake_test")(case, outcome) or _state(case, "loaded_brake_test") == "off"
+        ),
         ("unreported",),
     ),
     Gap(
