@@ -189,6 +189,10 @@ class Mover:
     def go_to(self, target_mm: float, watch: Watch | None = None) -> None:
         """At top speed; in parts, if it is too far for one budget."""
         from_mm = self.position_mm()
+        if self._client.status().inputs & (
+            signals.IN_UPPER if target_mm > from_mm else signals.IN_LOWER
+        ):
+            return  # a switch that lets go late is still active at that end
         try:
             self.run(codes.COMMAND_MOVE, round(1000 * target_mm), 0, watch)
         except Mistake as mistake:

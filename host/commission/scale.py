@@ -71,8 +71,7 @@ def _compare(job: Job) -> None:
                 ),
             )
         raise WrongCount(job, count_share, evidence)
-    ahead = slip * (job.axis.aided(way > 0) and not job.axis.train.self_locking)
-    if speed_share and not -slip - _SPEED_LEEWAY <= speed_share - 1 <= ahead + _SPEED_LEEWAY:
+    if speed_share and not 1 - slip - _SPEED_LEEWAY <= speed_share <= 1 + _SPEED_LEEWAY:
         raise Mistake(
             "drive_speed",
             msg("the motor runs at {0:.0f} % of the speed that it is told", 100 * speed_share),
@@ -166,18 +165,20 @@ def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[f
     plan, mm_s_per_hz = job.plan, stopping.mm_s_per_hz(job.axis)
     from_mm = job.client.status().position_mm
     shares, free_mm = [], [from_mm]
+    percent = math.floor(100 * plan.homing_hz / plan.top_hz)
+    hz = max(plan.top_hz * percent / 100, plan.creep_hz)
 
     def watch(status: Status) -> None:
         if not status.inputs & SWITCHES[way].bit:
             free_mm.append(status.position_mm)
-        if status.steady and (hz := job.client.detail().command_hz):
+        if status.steady:  # by now it may have been stopped, so the command is not read
             shares.append(abs(status.speed_mm_s) / (hz * mm_s_per_hz))
 
     try:
         mover.run(
             codes.COMMAND_JOG,
             way,
-            math.floor(100 * plan.homing_hz / plan.top_hz),
+            percent,
             watch,
             until=lambda status: abs(status.position_mm - from_mm) >= way_mm,
         )

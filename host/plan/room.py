@@ -25,6 +25,8 @@ def heap_kb(data: bytes, ethernet: bool = False, bus: bool = False) -> float:
     jobs = len(block[ioblock.JOBS :]) // ioblock.JOB_WORDS * with_io
     on_modbus = block[driveblock.KIND] == driveblock.KIND_MODBUS
     members = p[params.GROUP_SIZE]
+    untaught = p[params.BAND_PERCENT] and not force & params.FORCE_BAND
+    force |= params.FORCE_BAND * bool(untaught)
     parts_kb = (
         (16.0, ethernet or (with_io and block[ioblock.NETWORK])),
         (9.0, on_modbus or jobs),
@@ -47,6 +49,9 @@ def heap_kb(data: bytes, ethernet: bool = False, bus: bool = False) -> float:
         (3.1, p[params.SENSOR_RAW]),
         (0.8, p[params.GAP_SENSORS]),
         (1.3, p[params.STATUS_OUTPUTS]),
+        # What `teach` and `commission` are yet to add to the configuration.
+        (2.5, untaught),
+        (0.4, "[measured]" not in image.text),
     )
     # The board keeps two copies of the configuration.
     return _CORE_KB + 2 * len(data) / 1024 + sum(kb for kb, loaded in parts_kb if loaded)

@@ -39,6 +39,8 @@ def test_a_band_counts_before_it_is_taught():
     banded = with_values(peak.fullest(esp32=True)[0], {"load.band_percent": 20})
     with pytest.raises(Refused, match="ESP32 has no room for a seat, a load curve, a band"):
         board_for(banded, load_board("esp32"))
+    with pytest.raises(Refused, match="RP2040 has no room"):
+        board_for(with_values(FULLEST, {"load.band_percent": 20}), load_board("w5500-evb-pico"))
 
 
 def test_a_push_is_refused_before_anything_is_sent():

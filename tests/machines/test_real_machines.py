@@ -191,7 +191,12 @@ def test_a_remedy_that_leaves_the_part_out_is_a_wrong_name():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "number"),
-    [(1, 1), (1, 3), (1, 64), *((3, n) for n in (4, 41, 176, 449, 457, 527, 544, 561, 793, 821))],
+    [
+        (1, 1),
+        (1, 3),
+        (1, 64),
+        *((3, n) for n in (4, 41, 176, 449, 457, 527, 544, 652, 793, 821, 865)),
+    ],
 )
 def test_a_plant_of_the_population_lives_without_a_failure(seed, number):
     life = live(number, seed)
