@@ -151,13 +151,18 @@ class Member(Axis):
     def trip(self, fault: int, value: int = 0) -> None:
         if not self.latch.count:
             self._report[frames.FAULT] = fault + 1
+        if fault == faults.JAM and self._report[frames.FLAGS] & frames.COUNTED:
+            self.store.state.put(record.COUNT_KEPT, not self._kind & frames.LEVELS)
         super().trip(fault, value)
 
     def rested(self) -> None:
-        """A dead encoder looks like a jam, so only homing can confirm a count that fell behind."""
+        """A dead encoder looks like a jam, so only homing can confirm a count that fell behind.
+
+        It is good to level by, until that fails: each further try might move this post unseen.
+        """
         run = self.sequence
         if run.was_cut and 2 * abs(run.error_um) > self._allowed_um:
-            self.lose_reference(True)
+            self.lose_reference(not self._kind & frames.LEVELS)
         super().rested()
 
     def height_um(self) -> int:
@@ -213,14 +218,15 @@ class Member(Axis):
         leader = self._leader
         asked = order[frames.JOB] != self._report[frames.JOB] and order[frames.STAGE] == frames.ASK
         trusted = not leader.doubled_ms and leader.silent_ms < group.SILENCE_MS
-        if asked and trusted and run.phase == progress.IDLE:
+        resets = 0 <= self._resets != order[frames.RESETS]  # one frame may bring both
+        if asked and trusted and run.phase == progress.IDLE and not resets:
             self._take_job(codes.SOURCE_NONE)
         if progress.ARMING <= run.phase < progress.BRAKING:
             self._obey()
         elif run.phase == progress.IDLE:
             if order[frames.KIND] & frames.UNLED:
                 order[frames.STAGE] = frames.REST
-            if 0 <= self._resets != order[frames.RESETS]:
+            if resets:
                 self._commands.reset(codes.SOURCE_NONE, False)
             self._resets = order[frames.RESETS]
         super().steer(elapsed_ms)
