@@ -57,12 +57,13 @@ class GroupBench:
         blank: bool = False,
         processor: Callable[[], Processor | None] = lambda: None,
     ) -> None:
-        """Unless `blank`, commissioned and homed at mid-stroke."""
+        """Unless `blank`, commissioned and homed in the middle of the shortest stroke."""
         self.group = group
         self.switch = Switch(seed)
         self.broken: set[int] = set()  # members at which the wire is
         self.bridged: set[int] = set()
         self.peak_skew_mm = 0.0
+        self.has_platform = True
         self.posts: list[Stepper] = []
         self._kinds = list(posts) or [Post() for _ in group.members]
         self._n_per_mm = 1000 * stiffness_kn_per_mm
@@ -70,13 +71,13 @@ class GroupBench:
         self._disturbed_s = 0.0
         self._processor = processor
         rng = random.Random(seed)
+        middle_mm = min(member.axis.stroke_mm for member in group.members) / 2
         for member, kind in zip(group.members, self._kinds, strict=True):
             files = MemoryFiles(kind.flash or {})
+            at_mm = middle_mm - kind.high_mm if kind.position_mm is None else kind.position_mm
             if not (blank or kind.flash):
-                provision(member.axis, files)
-            rig = make_rig(
-                member.axis, kind.spec, seed=seed + member.number, position_mm=kind.position_mm
-            )
+                provision(member.axis, files, {record.POSITION_UM: round(1000 * at_mm)})
+            rig = make_rig(member.axis, kind.spec, seed=seed + member.number, position_mm=at_mm)
             assert rig.ethernet is not None
             rig.lan = self.switch
             self.switch.plug(rig.ethernet)
@@ -138,6 +139,12 @@ class GroupBench:
         """Put another load on each post."""
         for post, load_n, moved_n in zip(self.posts, loads_n, self._moved_n, strict=True):
             post.machine.load_n = load_n + moved_n
+
+    def relax(self) -> None:
+        """Give each post its own load back, until the frame next bends."""
+        for n, post in enumerate(self.posts):
+            post.machine.load_n -= self._moved_n[n]
+            self._moved_n[n] = 0
 
     def turn_key(self, on: bool = True) -> None:
         for post in self.posts:
@@ -208,7 +215,8 @@ class GroupBench:
         for post in posts:
             post.rig.wire_closed = closed
         self._sink()
-        self._bend_frame()
+        if self.has_platform:
+            self._bend_frame()
         while self._planned and self._planned[0][0] <= self.now_us:
             self.inject(*self._planned.pop(0)[1:])
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
+from jackguard.hil.benches.stepping import Stepper
 from jackguard.hil.faults import FAULTS
-from jackguard.hil.lockstep import Bench
 from jackguard.host.errors import BadInput
 from jackguard.host.tomlfile import nearest
 from jackguard.shared import signals
@@ -45,7 +45,7 @@ del _WORDS["fault"], _WORDS["position"]
 class Hands:
     """`pass_time` lets the bench run for so many seconds of the user's."""
 
-    def __init__(self, bench: Bench, pass_time: Callable[[float], object]) -> None:
+    def __init__(self, bench: Stepper, pass_time: Callable[[float], object]) -> None:
         self._bench = bench
         self._machine = bench.machine
         self._pass_time = pass_time

@@ -3,12 +3,15 @@
 import select
 import threading
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from typing import Self
 
 from jackguard.hil.benches.board import Port
 from jackguard.hil.from_axis import machine_spec
-from jackguard.hil.group.bench import SLICE_US, GroupBench
+from jackguard.hil.group.bench import SLICE_US, GroupBench, Post
 from jackguard.hil.group.faults import GROUP_FAULTS
 from jackguard.hil.group.reference import unlike_posts
 from jackguard.hil.machine.trace import INTERVAL_S
@@ -30,6 +33,15 @@ def parse_group_fault(text: str, group: Group) -> tuple[int, str, float]:
     if name in GROUP_FAULTS:
         return int(number), name, parse_time(rest)
     return int(number), *parse_fault(rest, machine_spec(group.members[int(number) - 1].axis))
+
+
+def _posts(group: Group) -> list[Post]:
+    """The platform lies on them as the group file's offsets say."""
+    places = (member.axis.file.sync for member in group.members)
+    return [
+        replace(post, high_mm=place.level_mm if place else 0)
+        for post, place in zip(unlike_posts(group), places, strict=True)
+    ]
 
 
 class GroupSimulator:
@@ -56,7 +68,7 @@ class GroupSimulator:
                     ) from None
                 names = (f"position_mm_{member.number}" for member in group.members)
                 self._trace.write(f"t_s,{','.join(names)},skew_mm\n".encode())
-            self.bench = GroupBench(group, unlike_posts(group), blank=options.blank)
+            self.bench = GroupBench(group, _posts(group), blank=options.blank)
             self._opened = stack.pop_all()
         self.bench.turn_key(not options.locked)
         for post in self.bench.posts:
@@ -75,6 +87,15 @@ class GroupSimulator:
     def stop(self) -> None:
         """Let `run` return. Safe from a signal handler or another thread."""
         self._stop.set()
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Run in a thread."""
+        self._stop.clear()
+        with ThreadPoolExecutor(1, "group") as thread, ExitStack() as stack:
+            stack.callback(thread.submit(self.run).result)
+            stack.callback(self.stop)
+            yield
 
     def run(self) -> None:
         bench = self.bench

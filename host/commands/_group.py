@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from jackguard.host.link.client import Client
     from jackguard.host.records.targets import Target
 
-_MODBUS_PORT = 502
-
 
 def names_group(path: Path) -> bool:
     from jackguard.host.group.file import is_group
@@ -45,14 +43,23 @@ def member_of(path: Path | None, number: int | None) -> "Member | None":
     return members[number - 1]
 
 
+def _own_port(member: "Member", host: str) -> str:
+    """A host may be written as for --port."""
+    scheme, _, address = host.strip().rpartition("://")
+    number = "" if ":" in address else f":{member.axis.file.plc.port}"
+    return f"{scheme or 'tcp'}://{address}{number}"
+
+
 def member_links(group: "Group", port: str | None, line: LineSettings) -> list[Link]:
-    """A port that is given serves all members. Without one, each needs its `host`."""
+    """A port serves all members, unless it is the leader's `host`. Or else each needs its own."""
+    leader = group.members[0]
+    if port and leader.host and _own_port(leader, port) == _own_port(leader, leader.host):
+        port = None if all(member.host for member in group.members) else port
     links = []
     for member in group.members:
-        if not (port or member.host):
+        if not (own := port or (member.host and _own_port(member, member.host))):
             raise BadInput(msg("member {0} has no `host`. Add it, or give --port.", member.number))
-        host = member.host if ":" in (member.host or "") else f"{member.host}:{_MODBUS_PORT}"
-        links.append(Link(port or f"tcp://{host}", member.unit, line))
+        links.append(Link(own, member.unit, line))
     return links
 
 
@@ -85,8 +92,7 @@ def commission(path: Path, link: Link, code: int | None, named: Mapping[str, str
     from jackguard.host.group.file import load_group
 
     group, console = load_group(path), Console()
-    port = None if all(member.host for member in group.members) else link.port
-    with _connected(member_links(group, port, link.line), code) as boards:
+    with _connected(member_links(group, link.port, link.line), code) as boards:
         commission_group(group, boards, console, named)
     console.heading(msg("{0} is commissioned.", group.name))
 

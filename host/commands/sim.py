@@ -3,7 +3,9 @@
 import signal
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +20,7 @@ from jackguard.host.language.terminal import columns, echo
 
 if TYPE_CHECKING:
     from jackguard.hil.sim import Simulator
+    from jackguard.hil.sim.group import GroupSimulator
 
 _PATH = click.Path(path_type=Path)
 _PORT = click.IntRange(0, 65535)
@@ -100,8 +103,9 @@ def command(
     if axis_file is None:
         raise click.MissingParameter(param_hint="'AXIS.toml'", param_type="argument")
     if _group.names_group(axis_file):
-        _group.refuse_options(hands=hands, board=board_name)
-        return _run_group(axis_file, options)
+        _group.refuse_options(board=board_name)
+        return _run_group(axis_file, options, hands)
+    from jackguard.hil.people.hands import HELP, Hands
     from jackguard.hil.sim import Options, Simulator
     from jackguard.host.axis import load_axis
     from jackguard.host.flash import advice
@@ -113,22 +117,20 @@ def command(
     if board := advice.board_of(axis, board_name):
         options["board"] = advice.board_for(axis, board)
     with Simulator(axis, Options(**options), tell) as simulator:
-        for ending in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(
-                ending, signal.default_int_handler if hands else lambda *_: simulator.stop()
-            )
+        _end_on_signals(simulator, hands)
         words = [f"port={name}" for name in simulator.ports]
         words += [f"service={name}" for name in simulator.service_ports]
         words += [f"tcp={simulator.tcp_port}"] if simulator.tcp_port else []
         words += [f"unit={options['unit']}", f"bench={simulator.bench_name}"]
         echo(" ".join(["ready", *words]))
         if hands:
-            _obey(simulator)
+            _obey(simulator, HELP, Hands(simulator.bench, partial(_pass_time, simulator)).do)
         else:
             simulator.run()
 
 
-def _run_group(path: Path, options: dict[str, Any]) -> None:
+def _run_group(path: Path, options: dict[str, Any], hands: bool) -> None:
+    from jackguard.hil.group.hands import HELP, GroupHands
     from jackguard.hil.sim import Options
     from jackguard.hil.sim.group import GroupSimulator
     from jackguard.host.group.file import load_group
@@ -138,25 +140,31 @@ def _run_group(path: Path, options: dict[str, Any]) -> None:
     _group.refuse_options(bench=options["bench"] == "micropython")
     group = load_group(path)
     with GroupSimulator(group, Options(**options)) as simulator:
-        for ending in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(ending, lambda *_: simulator.stop())
+        _end_on_signals(simulator, hands)
         units = ",".join(str(member.unit) for member in group.members)
         words = [f"port={name}" for name in simulator.ports]
         words += [f"unit={group.members[0].unit}", f"units={units}", "bench=lockstep"]
         echo(" ".join(["ready", *words]))
-        simulator.run()
+        if hands:
+            simulator.bench.has_platform = not options["blank"]  # each post is commissioned alone
+            _obey(simulator, HELP, GroupHands(simulator.bench, partial(_pass_time, simulator)).do)
+        else:
+            simulator.run()
 
 
-def _obey(simulator: "Simulator") -> None:
+def _end_on_signals(simulator: "Simulator | GroupSimulator", hands: bool) -> None:
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, signal.default_int_handler if hands else lambda *_: simulator.stop())
+
+
+def _pass_time(simulator: "Simulator | GroupSimulator", seconds: float) -> None:
+    with simulator.running():
+        time.sleep(seconds)
+
+
+def _obey(simulator: "Simulator | GroupSimulator", choices: str, do: Callable[[str], str]) -> None:
     """Until the input ends. The bench is touched only between its runs."""
-    from jackguard.hil.people.hands import HELP, Hands
-
-    def pass_time(seconds: float) -> None:
-        with simulator.running():
-            time.sleep(seconds)
-
-    hands = Hands(simulator.bench, pass_time)
-    echo(HELP)
+    echo(choices)
     with suppress(KeyboardInterrupt):
         while True:
             with simulator.running():
@@ -164,6 +172,6 @@ def _obey(simulator: "Simulator") -> None:
             if not line:
                 return
             try:
-                echo(hands.do(line))
+                echo(do(line))
             except BadInput as error:
                 echo(str(error), err=True)

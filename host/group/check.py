@@ -5,9 +5,11 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from jackguard.host.axis.network import DHCP
 from jackguard.host.flash import advice
 from jackguard.host.group import skew
 from jackguard.host.group.file import Group
+from jackguard.host.group.motion import homing_coast_mm
 from jackguard.host.language import msg
 from jackguard.host.language.terminal import columns
 from jackguard.host.plan import travel_plan
@@ -54,7 +56,41 @@ def _problems(group: Group) -> list[str]:
         )
     if motion.top_mm_s <= motion.creep_mm_s:
         problems.append(msg("one member's top speed is below another's creep speed"))
-    return problems
+    return problems + _coasting(group) + _shared_addresses(group)
+
+
+def _coasting(group: Group) -> list[str]:
+    """Homing cuts all posts when the first meets its switch."""
+    coasts_mm = {
+        member.number: homing_coast_mm(member.axis, group.members[0].axis, group.motion)
+        for member in group.members
+        if not member.axis.motor.has_brake
+    }
+    return [
+        msg(
+            "member {0} has no brake, and may coast further than the others. Fit a brake motor, "
+            "or raise `skew_mm` to {1:.1f} mm",
+            number,
+            rounded_up(coast_mm),
+        )
+        for number, coast_mm in coasts_mm.items()
+        if coast_mm > group.skew_mm
+    ]
+
+
+def _shared_addresses(group: Group) -> list[str]:
+    addresses = [member.axis.file.plc.address.partition("/")[0] for member in group.members]
+    return [
+        msg(
+            "members {0} and {1} both have plc.address = {2}. Give each its own axis file, or use "
+            "DHCP",
+            addresses.index(address) + 1,
+            n + 1,
+            address,
+        )
+        for n, address in enumerate(addresses)
+        if address != DHCP and address in addresses[:n]
+    ]
 
 
 def check_group(group: Group, board_name: str | None = None) -> GroupReport:

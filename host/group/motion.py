@@ -40,6 +40,13 @@ class Motion:
         return self.by_network_mm() + self.top_mm_s * group.SILENCE_MS / 1000
 
 
+def homing_coast_mm(axis: Axis, leader: Axis, motion: Motion) -> float:
+    """From the speed at which the leader searches for the switch."""
+    speed_mm_s = compile_params(leader)[params.HOMING_UM_S] / 1000
+    speed_mm_s = max(min(speed_mm_s, motion.top_mm_s), motion.creep_mm_s)
+    return stopping.overrun_mm(axis, speed_mm_s / stopping.mm_s_per_hz(axis), up=False)
+
+
 def common_motion(axes: Sequence[Axis], skew_mm: float) -> Motion:
     tops, creeps, ramps = [], [], []
     for axis in axes:

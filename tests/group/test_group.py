@@ -16,13 +16,16 @@ from jackguard.hil.group.bench import GroupBench, Post
 from jackguard.hil.sim.group import parse_group_fault
 from jackguard.host.axis import own
 from jackguard.host.cli import cli
+from jackguard.host.commands._group import member_links
 from jackguard.host.errors import BadInput, Refused
 from jackguard.host.group import skew
+from jackguard.host.group.check import check_group
 from jackguard.host.group.commission import commission_group
-from jackguard.host.group.file import load_group, parse_group
+from jackguard.host.group.file import GroupFile, load_group, make_group, parse_group
 from jackguard.host.link.configuration import for_board
+from jackguard.host.link.line import LineSettings
 from jackguard.host.plan import compile_axis, room
-from jackguard.shared import record, registers, signals
+from jackguard.shared import faults, record, registers, signals
 from support.axis_files import EXAMPLES
 from support.groups import bench_of
 
@@ -59,6 +62,38 @@ def test_a_ball_screws_brake_is_named_as_beyond_software():
 def test_a_bad_group_file_names_its_fault(old, new, cause):
     with pytest.raises(BadInput, match=cause):
         parse_group(LIFT.read_text().replace(old, new), "lift.toml", EXAMPLES)
+
+
+def test_check_finds_members_with_one_address():
+    fixed = own.with_values(post(), {"plc.address": "192.168.1.21/24"})
+    assert not check_group(group_of([fixed, post(), post()])).problems
+    (problem,) = check_group(group_of([fixed, post(), fixed])).problems
+    assert "members 1 and 3 both have plc.address = 192.168.1.21" in problem
+
+
+def test_check_allows_for_a_member_that_coasts_in_homing():
+    axes = [post(), own.with_values(post(), {"motor.brake": False})]
+    (problem,) = check_group(group_of(axes)).problems
+    assert "member 2 has no brake" in problem
+    assert not check_group(group_of(axes, 6)).problems
+
+
+@pytest.mark.parametrize(
+    ("port", "ports"),
+    [
+        (None, ["tcp://lift-a:502", "tcp://lift-b:1502"]),
+        ("tcp://lift-a", ["tcp://lift-a:502", "tcp://lift-b:1502"]),
+        ("socket://127.0.0.1:5020", ["socket://127.0.0.1:5020"] * 2),
+    ],
+)
+def test_a_port_that_is_not_the_leaders_never_leads_to_the_hosts(port, ports):
+    members = [
+        {"axis": "post.toml", "unit": unit, "host": host}
+        for unit, host in ((1, "lift-a"), (2, "tcp://lift-b"))
+    ]
+    file = GroupFile.model_validate({"group": {"name": "lift"}, "member": members})
+    group = make_group(file, [post(), own.with_values(post(), {"plc.port": 1502})], "lift")
+    assert [link.port for link in member_links(group, port, LineSettings())] == ports
 
 
 def test_a_simulated_fault_needs_its_member():
@@ -212,6 +247,16 @@ def test_tries_against_a_jam_do_not_rack_an_unhomed_frame():
             break
     assert "not level" in str(refusal.value)
     assert bench.skew_mm < 5
+
+
+def test_a_move_right_after_a_reset_is_taken():
+    bench = bench_of()
+    bench.posts[1].controller.axis.trip(faults.DRIFT)
+    bench.run(0.5)
+    leader = bench.client()
+    leader.reset()
+    leader.move(201)
+    assert bench.heights_mm == pytest.approx([201, 201], abs=0.1)
 
 
 def test_the_leaders_button_moves_all_and_a_members_stop_button_stops_all():
