@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _LEAST_MS = 40
 _ENOUGH_MS = 200
+_ANY_TORQUE = 4000
 
 
 class Slip:
@@ -26,14 +27,14 @@ class Slip:
         # With no load, the stator takes less of the voltage: the flux squared is so much higher.
         self._unloaded = 1800 * p[params.RATED_SLIP_CHZ] // max(p[params.RATED_CHZ], 5000)
         self._from_um = self._from_ms = self._middle_um = self._middle_ms = 0
-        self._from_torque = self._middle_torque = 0
+        self._first_torque = 0  # until the window has moved on from the start
         self.least = self.most = 0  # permille of the rated torque
 
     def restart(self, travelled_um: int, now_ms: int) -> None:
         """The speed is level from here on."""
         self._from_um = self._middle_um = travelled_um
         self._from_ms = self._middle_ms = now_ms
-        self._from_torque = self._middle_torque = 0
+        self._first_torque = 0
 
     def take(self, torque: int, chz: int, travelled_um: int, now_ms: int) -> None:
         """`torque` is what the current would mean at the rated flux, or at the weakened one."""
@@ -48,8 +49,7 @@ class Slip:
         self.least = fixed.root(1000 * max(square - self._idle * surplus // 1000, 0))
         self.most = torque
         window_ms = now_ms - self._from_ms
-        if not self._from_torque:
-            self._from_torque = self._middle_torque = torque
+        self._first_torque = self._first_torque or torque
         if (
             window_ms >= _LEAST_MS
             and self._count_um
@@ -59,16 +59,17 @@ class Slip:
             moved_um = min(travelled_um - self._from_um, 500_000)
             blur_um = (self._count_um >> 1) + moved_um // window_ms // 2
             self.most = min(torque, self._torque(square, chz, moved_um - blur_um, window_ms))
-            # The slip is the window's mean, and a current that has risen since does not go with it.
-            mean = min(torque, torque + self._from_torque >> 1)
+            # While the flux builds up, the current rises and the slip falls. Mean goes with mean.
+            mean = min(torque, torque + self._first_torque >> 1)
             least = self._torque(mean * mean // 1000, chz, moved_um + blur_um, window_ms)
             least = min(self.most, least)
             self.least = max(self.least, least)
             self.most = max(self.most, self.least)
         if now_ms - self._middle_ms >= _ENOUGH_MS:
+            if self._from_ms != self._middle_ms:
+                self._first_torque = _ANY_TORQUE
             self._from_um, self._from_ms = self._middle_um, self._middle_ms
             self._middle_um, self._middle_ms = travelled_um, now_ms
-            self._from_torque, self._middle_torque = self._middle_torque, torque
 
     def stalled(self, torque: int, chz: int) -> int:
         """What the same current gives at a standstill."""

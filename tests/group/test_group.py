@@ -315,8 +315,9 @@ def test_a_members_door_label_sends_the_operator_to_the_leader(tmp_path):
     assert "at member 1, the leader" in member and "stop wire" in member
 
 
-def test_an_rp2040_has_the_room_to_lead_eight():
-    assert room.heap_kb(compile_axis(reference(8).members[0].axis)) <= room.RP2040_KB
+def test_an_rp2040_has_the_room_to_lead_six_and_to_be_a_member_of_eight():
+    for axis in (reference(6).members[0].axis, reference(8).members[1].axis):
+        assert room.heap_kb(compile_axis(axis)) <= room.RP2040_KB
 
 
 def test_a_member_is_flashed_with_its_address_and_a_pin_for_the_stop_wire():

@@ -23,12 +23,7 @@ def examples_from_any_folder(monkeypatch):
 def test_nothing_trips_in_normal_cycles_of_any_example_with_a_vfd():
     result = normal_cycles.run(4, seed=1, cycles_each=1)
     assert (result["violations"], result["cycles"]) == ([], 4)
-    others = {
-        "retrofit",
-        "sluice-gate",
-        "press",
-        "scissor-table",
-    }  # see tests/force
+    others = {"retrofit", "sluice-gate", "press", "scissor-table", "post"}  # tests/force, group
     assert set(result["axes"]) == {path.stem for path in AXIS_EXAMPLES} - others
     assert all(axis["peak_torque_percent"] > 100 for axis in result["axes"].values())
 
