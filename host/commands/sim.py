@@ -130,7 +130,7 @@ def command(
 
 
 def _run_group(path: Path, options: dict[str, Any], hands: bool) -> None:
-    from jackguard.hil.group.hands import HELP, GroupHands
+    from jackguard.hil.people.group_hands import HELP, GroupHands
     from jackguard.hil.sim import Options
     from jackguard.hil.sim.group import GroupSimulator
     from jackguard.host.group.file import load_group

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from jackguard.hil.group.hands import GroupHands
+from jackguard.hil.people.group_hands import GroupHands
 from jackguard.host.errors import BadInput, Refused
 from support.axis_files import EXAMPLES
 from support.bench import JACKGUARD
