@@ -277,7 +277,8 @@ RESULT_SKEWED = RESULTS.add(
     35,
     "skewed",
     "the group is not level, or would not be",
-    "Run `jackguard home`, or with the service key `jackguard recover`.",
+    "Run `jackguard home`, or with the service key `jackguard recover`. If that is refused too, "
+    "measure the platform, and move the odd member with `jackguard level`.",
 )
 
 # How the last move ended.

@@ -67,7 +67,8 @@ ENCODER_LOST = FAULTS.add(
     "encoder_lost",
     "the drive runs freely and the encoder does not count",
     "Check the encoder or draw wire, its coupling and its wires. If the motor did not turn, raise"
-    " the drive's torque boost or set it to vector control. Reset and home.",
+    " the drive's torque boost or set it to vector control. If it ran the wrong way, check its "
+    "phases. Reset and home.",
     value=NONE,
 )
 WRONG_DIRECTION = FAULTS.add(

@@ -182,7 +182,8 @@ def _power_words(axis: Axis) -> dict[int, int]:
 
 def power_start_s(axis: Axis) -> float:
     brake_s = 1.3 * axis.brake_open_ms / 1000 * axis.motor.has_brake
-    return brake_s + 1.3 * sensing.run_up_s(axis) + _TRANSDUCER_S
+    settle_s = _TRANSDUCER_S * (1.5 if axis.file.load.band_percent else 1)  # a band is narrow
+    return brake_s + 1.3 * sensing.run_up_s(axis) + settle_s
 
 
 def parts(axis: Axis) -> int:

@@ -11,7 +11,7 @@ from jackguard.host.plan.units import um
 from jackguard.shared import params
 
 _SELF_COOLING_HZ = 25.0  # Nozag 5.1
-_TORQUE_FROM_HZ = 15.0  # below it, a drive without an encoder of its own guesses poorly
+TORQUE_FROM_HZ = 15.0  # below it, a drive without an encoder of its own guesses poorly
 # Of the motor's rating. A vector drive pulls this hard at any frequency, and so through a weaker
 # brake that is sound.
 _DRIVE_TORQUE_LIMIT = 1.5
@@ -118,5 +118,5 @@ def speeds(axis: Axis, plan: TravelPlan) -> dict[int, int]:
         params.HEARTBEAT_MS: file.modbus.heartbeat_ms,
         params.LOW_SPEED_UM_S: slow_um_s,
         params.LOW_SPEED_MS: 1000 * file.motor.low_speed_s,
-        params.TORQUE_FROM_UM_S: round(_TORQUE_FROM_HZ * um_s_per_hz),
+        params.TORQUE_FROM_UM_S: round(TORQUE_FROM_HZ * um_s_per_hz),
     }

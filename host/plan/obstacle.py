@@ -71,6 +71,7 @@ def peak_n(
     torque_percent: float | None = None,
     roomy: bool = True,
     jam: bool = False,
+    in_ramp: bool = False,
 ) -> float:
     """`trip_n` is what the sensor must read, or infinite; with `jam`, for the jam trip.
 
@@ -90,6 +91,8 @@ def peak_n(
     else:
         period_s = _REQUESTS * _request_s(axis) + _modules_s(axis)
         late_s = period_s + reading_age_s(axis) * (2 if axis.on_mains else 1)
+    if in_ramp and not (by_cell or axis.on_mains):
+        late_s += _request_s(axis)  # setpoints take the line too
     if jam:
         late_s += _JAM_S + period_s
     elif n_per_mm * speed_mm_s * period_s < trip_n / 24:

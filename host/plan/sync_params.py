@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from jackguard.host.axis import Axis
+from jackguard.host.plan import sensing, stopping
 from jackguard.host.plan.units import um
 from jackguard.shared import params
 
@@ -14,7 +15,10 @@ def sync(axis: Axis, own: Mapping[int, int]) -> dict[int, int]:
     place = axis.file.sync
     if place is None:
         return dict.fromkeys(range(params.GROUP_SIZE, params.GROUP_OFFSET_UM + 1), 0)
+    creep_hz = place.creep_mm_s / stopping.mm_s_per_hz(axis)  # the group's may be the higher
     return {
+        params.COAST_UP_UM: um(sensing.coast_mm(axis, creep_hz, True)),
+        params.COAST_DOWN_UM: um(sensing.coast_mm(axis, creep_hz, False)),
         params.GROUP_SIZE: place.members,
         params.GROUP_NUMBER: place.member,
         params.GROUP_MARK: place.mark,

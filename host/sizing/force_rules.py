@@ -11,6 +11,7 @@ from jackguard.host.axis import Axis
 from jackguard.host.axis.force import SeatSection
 from jackguard.host.language import msg
 from jackguard.host.plan import TravelPlan, force, obstacle, overload, seat
+from jackguard.host.plan.motion_params import TORQUE_FROM_HZ
 from jackguard.host.plan.travel import seat_window
 from jackguard.host.sizing.findings import Finding, at_least, at_most, notice
 from jackguard.shared import forceblock, params
@@ -69,7 +70,9 @@ def _peak_n(
 ) -> float:
     """By the overload trip, or by the jam trip if that is sooner."""
     by_cell = axis.file.load.source == "cell" and way == axis.cell_sign
-    peak_n = partial(obstacle.peak_n, axis, hz=hz, torque_percent=torque_percent, roomy=roomy)
+    peak_n = partial(
+        obstacle.peak_n, axis, hz=hz, torque_percent=torque_percent, roomy=roomy, in_ramp=in_ramp
+    )
 
     def load_n(permille: int) -> float:
         return overload.load_of_torque_n(axis, axis.motor.rated_torque_nm * permille / 1000)
@@ -80,7 +83,7 @@ def _peak_n(
     if not by_cell and overload.by_current(axis) and math.isfinite(trip_n):
         trip_n += overload.scatter_n(axis, trip_n, 0)
     peaks_n = [peak_n(trip_n, by_cell)]
-    if overload.drive_weighs(axis):
+    if overload.drive_weighs(axis) and hz >= TORQUE_FROM_HZ:
         peaks_n.append(peak_n(load_n(block[params.JAM_PERMILLE]), False, jam=True))
     return min(peaks_n)
 
