@@ -30,14 +30,21 @@ _CLASSIC_ESP32 = "jackguard.firmware.ports.esp32"
 _NOT_ON_CLASSIC_ESP32 = [
     f"jackguard.firmware.{name}"
     for name in (
+        "control.seating",
+        "drives.metered",
         "drives.modules",
         "group.follower",
         "group.leader",
         "group.member",
+        "guards.force",
         "guards.modules",
+        "guards.obstacle",
+        "guards.seat",
         "interface.operator",
         "interface.tcp_server",
+        "sensors.curve",
         "storage.days",
+        "storage.force_tables",
     )
 ]
 TARGETS = {

@@ -3,6 +3,7 @@
 import ast
 import builtins
 from collections.abc import Callable, Collection, Iterator, Mapping
+from copy import copy
 from typing import NamedTuple
 
 from jackguard.host.bundle import scopes
@@ -70,7 +71,8 @@ def merge(trees: Mapping[str, ast.Module], entries: Collection[str]) -> dict[str
 def without(
     trees: Mapping[str, ast.Module], entries: Collection[str], unused: Collection[str]
 ) -> dict[str, ast.Module]:
-    """Leaves out late modules that are never loaded, and what only they import."""
+    """Leaves out late modules that are never loaded, what only they import, and the blocks that
+    would load them."""
     kept, waiting = set(), list(entries)
     while waiting:
         module = waiting.pop()
@@ -78,7 +80,19 @@ def without(
             kept.add(module)
             waiting += [*_early_imports(trees[module], trees), *_late_imports(trees[module], trees)]
             waiting.append(module.rpartition(".")[0])
+    for module in kept:
+        _cut_short(trees[module], unused)
     return {module: tree for module, tree in trees.items() if module in kept}
+
+
+def _cut_short(tree: ast.Module, unused: Collection[str]) -> None:
+    failure = ast.parse("raise ImportError").body[0]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef | ast.If):
+            for block in (node.body, getattr(node, "orelse", [])):
+                for at, statement in enumerate(block):
+                    if isinstance(statement, ast.ImportFrom) and statement.module in unused:
+                        block[at:] = [ast.copy_location(copy(failure), statement)]
 
 
 def _lines(tree: ast.Module) -> int:

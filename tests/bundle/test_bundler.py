@@ -252,3 +252,9 @@ def test_a_chip_with_room_gets_each_module_with_each_statement_on_its_line(targe
         for node in ast.walk(ast.parse(slim)):
             if isinstance(node, ast.Return | ast.If | ast.For | ast.While | ast.AugAssign):
                 assert (type(node), node.lineno) in places, module
+
+
+def test_a_classic_esp32_gets_not_even_the_names_of_the_parts_that_it_has_no_room_for():
+    files = compile_modules(*TARGETS["esp32"])
+    assert b"guards.tracking" in b"".join(files.values())
+    assert not [name for name, data in files.items() if b"guards.seat" in data]
