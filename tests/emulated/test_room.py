@@ -30,7 +30,7 @@ def axis_named(name):
     return peak.fullest()[0] if name == "fullest" else over_tcp(name)
 
 
-@pytest.mark.parametrize("name", ["fullest", "sluice-gate", "retrofit", "leader", "member"])
+@pytest.mark.parametrize("name", ["fullest", "sluice-gate", "scissor-table", "leader", "member"])
 def test_the_heap_at_rest_is_what_the_host_reckons_with(name):
     axis = axis_named(name)
     bench = EmulatedBench.ready(axis, board_for(axis, load_board("w5500-evb-pico")))
