@@ -152,7 +152,7 @@ class Member(Axis):
         if not self.latch.count:
             self._report[frames.FAULT] = fault + 1
         if fault == faults.JAM and self._report[frames.FLAGS] & frames.COUNTED:
-            self.store.state.put(record.COUNT_KEPT, not self._kind & frames.LEVELS)
+            self.store.state.keep_count(not self._kind & frames.LEVELS)
         super().trip(fault, value)
 
     def rested(self) -> None:

@@ -71,6 +71,9 @@ class State(RecordFile):
         """Homed, or it would be but for a limit switch that disagrees."""
         return self.has(record.HOMED | record.COUNT_KEPT)
 
+    def keep_count(self, kept: bool) -> None:
+        self.put(record.COUNT_KEPT, kept)
+
     def set_homed(self, homed: bool, count_kept: bool = False) -> None:
         self.put(record.COUNT_KEPT, count_kept and self.counted())
         self.put(record.HOMED, homed)
