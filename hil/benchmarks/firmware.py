@@ -15,6 +15,7 @@ from jackguard.hil.benches.emulated.bench import EmulatedBench, fast_board
 from jackguard.hil.benches.emulated.heap import Heap
 from jackguard.hil.benches.emulated.probes import HangProbe, LoopProbe, SwitchProbe
 from jackguard.hil.benchmarks import group, peak, peer
+from jackguard.hil.benchmarks.polling import polled_move
 from jackguard.host.axis import Axis, load_axis
 from jackguard.host.axis.own import with_values
 from jackguard.host.errors import JackguardError
@@ -47,7 +48,6 @@ _REFERENCE = Path("examples/lift-table.toml")
 _MOVE_MM = 30
 _EDGE_INTERVAL_US = 14_000
 _HANG_INTERVAL_US = 150_000
-_HEARTBEAT_S = 0.1
 _STATUS_REPLY_BYTES = 5 + 2 * registers.STATUS_END
 
 Figures = dict[str, float | None]
@@ -59,13 +59,7 @@ def _ms(us: float) -> float:
 
 def _move(bench: EmulatedBench) -> tuple[float, float]:
     """A whole move, polled without pause. Returns when enable went on and off, in µs."""
-    client = bench.client
-    client.start_move(client.status().position_mm + _MOVE_MM)
-    beat_s = bench.now_s
-    while (status := client.status()).in_motion:
-        if bench.now_s - beat_s > _HEARTBEAT_S:
-            beat_s = bench.now_s
-            client.heartbeat()
+    status = polled_move(bench.client, _MOVE_MM, lambda: bench.now_s)
     if status.outcome != "arrived":
         raise JackguardError(f"the move ended as {status.outcome}; faults: {status.faults}")
     changes = bench.harness.output_changes

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from jackguard.hil.benches.emulated.heap import Heap
 from jackguard.hil.benches.emulated.probes import LoopProbe
+from jackguard.hil.benchmarks.polling import polled_move
 from jackguard.hil.group.emulated import EmulatedGroup
 from jackguard.hil.group.reference import unlike_posts
 from jackguard.hil.network.w5500 import W5500, Address
@@ -16,7 +17,6 @@ from jackguard.shared.group import ORDER_PORT
 
 _REFERENCE = Path("examples/four-post-lift.toml")
 _MOVE_MM = 30
-_HEARTBEAT_S = 0.1
 
 
 def _watch_frames(bench: EmulatedGroup) -> dict[int, list[float]]:
@@ -37,12 +37,7 @@ def _watch_frames(bench: EmulatedGroup) -> dict[int, list[float]]:
 def _move(bench: EmulatedGroup, distance_mm: float) -> None:
     """Polled without pause."""
     leader = bench.client()
-    leader.start_move(leader.status().position_mm + distance_mm)
-    beat_s = bench.now_s
-    while (status := leader.status()).in_motion:
-        if bench.now_s - beat_s > _HEARTBEAT_S:
-            beat_s = bench.now_s
-            leader.heartbeat()
+    status = polled_move(leader, distance_mm, lambda: bench.now_s)
     if status.outcome != "arrived":
         raise JackguardError(f"the group's move ended as {status.outcome}: {leader.group()}")
 
