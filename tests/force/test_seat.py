@@ -76,6 +76,19 @@ def test_after_a_small_step_back_the_force_is_met_again_by_torque(back_mm):
     assert bench.machine.pressing_n == pytest.approx(15_000, rel=0.25)
 
 
+@pytest.mark.parametrize("drive", ["delta-ms300", "automationdirect-gs2"])
+def test_a_press_after_the_least_step_back_ends_with_the_force_of_the_first(drive):
+    bench, client = bench_with(press(load__source=None, drive__profile=drive), 10)
+    client.seat()
+    first_n = bench.machine.pressing_n
+    bench.power_cut()
+    client = bench.client()
+    bench.run(1)
+    client.nudge(0.1)
+    assert client.seat().seated
+    assert bench.machine.pressing_n == pytest.approx(first_n, rel=0.03)
+
+
 def test_on_contactors_a_press_that_was_let_go_half_way_does_not_start_again():
     keys = {"drive__profile": "contactor", "load__source": "power", "load__power_range_kw": 2}
     bench, client = bench_with(press(jack__model="NSE50-SL", motor__model="80B4", **keys))
