@@ -11,6 +11,7 @@ from littlefs import LittleFSError, lfs
 
 from jackguard.hil.benches.flash import PowerCut
 from jackguard.hil.campaigns.power_cuts.chip import BLOCK_BYTES, Chip
+from jackguard.host.flash import tally
 from jackguard.shared import record
 
 _FLAGS: Any = lfs.LFSFileFlag
@@ -106,7 +107,9 @@ class Disk:
     def data(self) -> dict[str, bytes]:
         """The firmware's files, by the names that it knows them by."""
         folders = self.entries("").keys() & record.FOLDERS
-        return {name: held for folder in folders for name, held in self.tree(folder).items()}
+        found = (item for folder in folders for item in self.tree(folder).items())
+        fillers = (*tally.SPACERS, tally.FIRST_DRAFT)  # empty files of `jackguard flash`
+        return {name: held for name, held in found if held or name not in fillers}
 
     def read(self, path: str) -> bytes:
         with closing(_File(self, path, "rb")) as file:

@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable
 from functools import partial
 
+from jackguard.hil.campaigns.power_cuts import boards
 from jackguard.hil.campaigns.power_cuts.chip import Chip
 from jackguard.hil.campaigns.power_cuts.damage import Worked
 from jackguard.hil.campaigns.power_cuts.disk import Disk
@@ -54,7 +55,7 @@ def _try(worked: Worked, release: install.Release, chip: Chip, code: list[bytes]
         outcome, violations = worked.outcome(disk)
         return outcome, violations | changed
     try:
-        install.install(disk, release)
+        boards.flash(disk, release)
     except (OSError, JackguardError):
         return _LOST
     return "does_not_start", worked.outcome(disk)[1]

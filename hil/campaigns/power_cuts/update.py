@@ -46,7 +46,7 @@ class _Update:
         self._data = disk.data()
         self.moments: list[tuple[Chip, Operation]] = []
         disk.chip.before = lambda operation: self.moments.append((disk.chip.copy(), operation))
-        install.install(disk, new)
+        boards.flash(disk, new)
 
     def violations(self, chip: Chip, thorough: bool) -> Iterator[str]:
         try:
@@ -65,7 +65,7 @@ class _Update:
         if self._old is not None:
             yield from judge(switched_off(self._bench.rig, LittleFiles(disk.copy())), self._promise)
         try:
-            install.install(disk, self._new)
+            boards.flash(disk, self._new)
         except OSError:
             yield "cannot_flash_again"
             return
