@@ -9,7 +9,8 @@ LOWER_SWITCH = FAULTS.add(
     "lower_switch",
     "the lower limit switch tripped",
     "Check its wire, and that the switches are not swapped. If the axis is at the switch, check "
-    "the encoder or draw wire, and the motor's phase sequence. Reset, then move up.",
+    "the encoder or draw wire, and the motor's phase sequence. If it ran unasked, check the down "
+    "button, the relays on the board and any contactors. Reset, then move up.",
     value="distance from the switch's place",
     unit="µm",
 )
@@ -18,7 +19,8 @@ UPPER_SWITCH = FAULTS.add(
     "upper_switch",
     "the upper limit switch tripped",
     "Check its wire, and that the switches are not swapped. If the axis is at the switch, check "
-    "the encoder or draw wire, and the motor's phase sequence. Reset, then move down.",
+    "the encoder or draw wire, and the motor's phase sequence. If it ran unasked, check the up "
+    "button, the relays on the board and any contactors. Reset, then move down.",
     value="distance from the switch's place",
     unit="µm",
 )
@@ -78,7 +80,7 @@ WRONG_DIRECTION = FAULTS.add(
     "Check the motor's phases, the encoder's channels and that the drive obeys its control wires,"
     " or set drive.invert or encoder.invert. With contactors, look for a welded one. With no A/B "
     "encoder, check also the limit switch that tripped. If the load sank, raise the drive's "
-    "torque boost, and check the enable line. Reset and home.",
+    "torque boost, and check the enable line. Check a draw wire's clamp. Reset and home.",
     value="travel",
     unit="µm",
 )
@@ -110,7 +112,8 @@ NO_MOTION = FAULTS.add(
     "If the motor stays silent, check the enable line, the emergency stop, and the drive and its "
     "control wires, or the contactors, fuses and overload relay. If it hums, check that the brake"
     " opens, look for an obstacle or too much load, and raise a V/f drive's torque boost. If it "
-    "turns, check the encoder, draw wire or rotation sensor, and the coupling. Reset and home.",
+    "turns, check the encoder, draw wire or rotation sensor, and the coupling. If it ran the "
+    "wrong way, check its phases. Reset and home.",
     value=NONE,
 )
 DRIVE_LOST = FAULTS.add(
@@ -158,8 +161,9 @@ OVERLOAD = FAULTS.add(
     16,
     "overload",
     "the load is above what the jack may carry at this extension",
-    "Reset, then lower or lighten the load. If the load is right, look for an obstacle, and check"
-    " that the brake opens fully. If it ran the wrong way, check the motor's phases.",
+    "Reset, then lower or lighten the load. If the load is right, look for an obstacle, check "
+    "that the brake opens fully, and raise a V/f drive's torque boost. If it ran the wrong way, "
+    "check the motor's phases, and look for a welded contactor.",
     value="load per jack",
     unit="N",
 )
@@ -176,8 +180,8 @@ DRIFT = FAULTS.add(
     18,
     "drift",
     "the axis moved while it should stand",
-    "Support the load. Check the brake, the coupling, and the encoder or draw wire. Reset and "
-    "home.",
+    "Support the load. Check the brake, the coupling, and the encoder or draw wire. Look for "
+    "too much load. Reset and home.",
     value="travel at rest",
     unit="µm",
 )
@@ -186,7 +190,7 @@ BRAKE_SLIP = FAULTS.add(
     "brake_slip",
     "the axis took too far to stop, or the motor pulled through the closed brake",
     "Support the load. Check the brake's lining, air gap and relay, and that the drive follows "
-    "its setpoint. Reset and home.",
+    "its setpoint. Look for too much load. Reset and home.",
     value="travel with the brake closed",
     unit="µm",
 )
@@ -332,7 +336,8 @@ CONTACTOR_WELDED = FAULTS.add(
     "contactor_welded",
     "a contactor stays closed with its output off",
     "Switch the mains off. Check the contactors, their relays on the board, and the wire of their "
-    "auxiliary contacts. If all are sound, check that the brake closes. Then reset.",
+    "auxiliary contacts. If all are sound, check that the brake closes. If nothing moved, check "
+    "the encoder or draw wire. Then reset.",
     value=NONE,
 )
 SWITCH_OVERDUE = FAULTS.add(
@@ -369,8 +374,9 @@ OBSTACLE = FAULTS.add(
     "obstacle",
     "the move takes more force than it should at this place",
     "Reset, and move back. Look for an obstacle, too much load, a dry or seized screw, and a brake "
-    "that does not open fully. If it ran the wrong way, check the motor's phases. If the load has "
-    "changed for good, correct the axis file, and run `jackguard teach` if it has a band.",
+    "that does not open fully. If it tripped at creep speed, raise a V/f drive's torque boost. If "
+    "it ran the wrong way, check the motor's phases, and look for a welded contactor. If the load "
+    "has changed for good, correct the axis file, and run `jackguard teach` if it has a band.",
     value="load per jack",
     unit="N",
 )
@@ -379,8 +385,8 @@ FORCE_LOW = FAULTS.add(
     "force_low",
     "the load was lighter on its way down than it was taught",
     "Reset, and move back. Look for an obstacle under the load, or a broken coupling. If it ran "
-    "the wrong way, check the motor's phases. If the load has changed for good, run "
-    "`jackguard teach`.",
+    "the wrong way, check the motor's phases, and look for a welded contactor. If the load has "
+    "changed for good, run `jackguard teach`.",
     value="load per jack",
     unit="N",
 )
@@ -511,7 +517,7 @@ REMINDERS = 0x1F << WARN_LUBRICATION_DUE  # the five above, as bits
 WARN_NO_TORQUE = WARNINGS.add(
     15,
     "no_torque",
-    "the drive reports no torque while it lifts, so the axis file's load is used",
+    "the drive reports no torque while it lifts, so it cannot show an overload",
     "Enter the motor's data in the drive, or set load.source.",
 )
 WARN_LINE_UNREADABLE = WARNINGS.add(

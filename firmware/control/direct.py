@@ -24,6 +24,8 @@ class DirectSequence(Sequence):
         self._ran_on = self.inrush = self.calm = False
         move = self.move
         p = self._p
+        if p[params.POSITION_KIND] == params.POSITION_ANALOGUE:  # it takes the run-up for travel
+            self._stir_um = self._position.count_um + p[params.START_UM]
         if self._proven < 0:  # since boot; a position that was kept shows a clean stop
             self._proven = _PAIR * self._store.state.homed()
         other = signals.OUT_REVERSE if move.direction > 0 else signals.OUT_FORWARD
@@ -93,7 +95,7 @@ class DirectSequence(Sequence):
             if not self._proving and self.outcome != codes.OUTCOME_FAULT:
                 super()._rest()
             return
-        if self.overrun_um > p[params.OVERRUN_UM] and not (self._ran_on or self.move.coast_from_um):
+        if self.overrun_um > self.overrun_room_um and not self._ran_on:
             tested = self._pins.outputs & signals.MOTOR_OUTPUTS
             self.tests_enable = False
             self._stop_drive()

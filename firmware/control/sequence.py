@@ -21,7 +21,7 @@ from jackguard.firmware.guards.progress import (
     STORING,
     Progress,
 )
-from jackguard.shared import codes, faults, params, record, signals, travel
+from jackguard.shared import codes, faults, fixed, params, record, signals, travel
 
 if TYPE_CHECKING:
     from array import array
@@ -74,8 +74,6 @@ class Sequence(Progress):
         self._settled_ms = 2 * p[params.LAG_MS] + 100
         self._holding_ca = p[params.RATED_CURRENT_CA] * p[params.IDLE_CURRENT_PERMILLE] // 2000
         self._stir_um = owner.position.count_um if p[params.POSITION_KIND] else 0
-        if p[params.POSITION_KIND] == params.POSITION_ANALOGUE:
-            self._stir_um += p[params.START_UM]  # its filter takes the run-up for travel
         self.unbooked_um = 0  # travel that heat, wear and counters have not yet taken
         self._clear()
 
@@ -111,6 +109,8 @@ class Sequence(Progress):
         self._stopping_ms = travel.stopping_ms(p, self.move.speed_um_s) + _RESERVE_MS
         self.outcome = codes.OUTCOME_NONE
         self.overrun_um = 0
+        # A coast test is there to find out how far it takes.
+        self.overrun_room_um = fixed.LARGEST if self.move.coast_from_um else p[params.OVERRUN_UM]
         self.phase = ARMING
         self.stage = progress.START
         self.level_ms = 0
@@ -204,6 +204,9 @@ class Sequence(Progress):
             self._settle(elapsed_ms)
         elif 2 * self.phase_ms >= 3 * self._p[params.BRAKE_CLOSE_MS]:
             self._let_go()
+            if not self.tests_enable:  # the brake has had its time, so the load must stay here
+                room_um = abs(self.overrun_um) + (self._p[params.SWITCH_TOLERANCE_UM] >> 1)
+                self.overrun_room_um = min(self.overrun_room_um, room_um)
 
     def _energise(self) -> None:
         self._owner.board.watchdog(params.WATCHDOG_MOVING_MS)

@@ -18,6 +18,7 @@ _OF_THE_SUPPLY = (
     | 1 << faults.UPPER_SWITCH
     | 1 << faults.BOTH_SWITCHES
     | 1 << faults.ENCODER_LOST
+    | 1 << faults.WRONG_DIRECTION
     | 1 << faults.UNDERSPEED
     | 1 << faults.NO_MOTION
     | 1 << faults.COUPLING_BROKEN

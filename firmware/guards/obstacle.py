@@ -79,7 +79,8 @@ class ObstacleGuard(LoadGuard):
         """The speed of this window goes with a load no lighter than that at its start."""
         p = self.p
         run = self.readings.run
-        steady_um_s = min(run.travelled_um - self._from_um, 500_000) * 1000 // self._since_ms
+        least_um = run.travelled_um - self._from_um - self.readings.position.noise_um
+        steady_um_s = min(least_um, 500_000) * 1000 // self._since_ms
         limit = self._trip_share = self._limit(run.move, self.words[record.POSITION_UM])
         self._slowest_um_s = self._lost_nm = 0
         if p[params.RATED_SLIP_UM_S] and run.speed_um_s >= p[params.TORQUE_FROM_UM_S]:
@@ -95,7 +96,7 @@ class ObstacleGuard(LoadGuard):
         self._lost_nm = max(0, min(lost_nm, _MOST_NM))
         if (
             self._last_share > self._risen_share
-            and lost_nm > 500 * readings.position.noise_um + self._slowest_um_s * _JITTER_MS
+            and lost_nm > 1000 * readings.position.noise_um + self._slowest_um_s * _JITTER_MS
             and not (readings.observer.lag_ms or self.verdict.given)  # a standstill has its guard
             and self._limit(readings.run.move, self.words[record.POSITION_UM]) <= self._trip_share
         ):

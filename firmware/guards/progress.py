@@ -40,6 +40,7 @@ class Progress:
         self.outcome = codes.OUTCOME_NONE
         self.travelled_um = 0  # in the move's direction
         self.overrun_um = 0  # travel since the brake or enable line dropped
+        self.overrun_room_um = 0  # the most that a sound brake leaves
         self.speed_um_s = 0  # commanded
         self.calm = True  # the motor has had time to reach that speed
         self.stage = STOP

@@ -24,8 +24,7 @@ class StandstillGuard(Guard):
         run = self.readings.run
         p = self.p
         if run.phase == progress.SETTLING:
-            # A coast test is there to find out how far it takes.
-            too_far = abs(run.overrun_um) > p[params.OVERRUN_UM] and not run.move.coast_from_um
+            too_far = abs(run.overrun_um) > run.overrun_room_um
             if too_far or run.phase_ms > p[params.SETTLE_MS] + 3 * p[params.TRIP_MS] + 2000:
                 self.verdict.lose_reference()
                 self.verdict.trip(faults.BRAKE_SLIP, run.overrun_um)

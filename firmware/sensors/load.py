@@ -106,7 +106,10 @@ class Load:
         if torque < 0 and drive.current_ca >= 0:
             torque = sensors.torque_permille(p, drive.current_ca, drive.frequency_chz)
         self.torque_permille = torque = min(torque, _MOST_PERMILLE)
+        light = p[params.LIFTING_PERMILLE] - p[params.IDLE_PERMILLE] < _RESOLVED_PERMILLE
         if self.source != params.LOAD_DRIVE:
+            if lifting and self.source == params.LOAD_CELL and not light:
+                self.no_torque = drive.torque_permille == 0  # it guards the other direction
             return
         if lifting:
             self.no_torque = torque == 0
@@ -115,7 +118,6 @@ class Load:
         if not lifting or 2 * torque <= p[params.IDLE_PERMILLE]:
             self._fall_back()
             return
-        light = p[params.LIFTING_PERMILLE] - p[params.IDLE_PERMILLE] < _RESOLVED_PERMILLE
         share = self.share_of(min(torque, self._most_permille))
         # A coarse reading must neither heat and wear the model nor spare it. By current, its
         # steps are wider below the axis file's load than above.

@@ -16,7 +16,7 @@ import click
 from jackguard.hil.campaigns.figures import report
 from jackguard.hil.campaigns.single_faults.campaign import cases
 from jackguard.hil.campaigns.single_faults.expected import failures, gap
-from jackguard.hil.campaigns.single_faults.run import AXES, Case, Outcome, Run, fits
+from jackguard.hil.campaigns.single_faults.run import Case, Outcome, Run, fits
 from jackguard.hil.faults import FAULTS
 
 # An axis can work on with each of these, at least until its next `home --check`.
@@ -98,7 +98,8 @@ class Verdict:
 def pairs(runs: int, seed: int) -> list[Pair]:
     rng = random.Random(seed)
     seconds = cases(1, seed)
-    latent = {axis: [f for f in FAULTS if _LATENT.fullmatch(f) and fits(f, axis)] for axis in AXES}
+    hidden = [fault for fault in FAULTS if _LATENT.fullmatch(fault)]
+    latent = {axis: [f for f in hidden if fits(f, axis)] for axis in {c.axis for c in seconds}}
     chosen = []
     for _ in range(runs):
         case = replace(rng.choice(seconds), seed=rng.randrange(1 << 30))

@@ -21,6 +21,7 @@ from jackguard.shared import codes
 _UNEVEN_SHARE = 0.15  # highest less lowest, of the median
 _UNEVEN_BALL_SHARE = 0.05  # a ball screw has little friction to show it by
 _UNEVEN_CURRENT_SHARE = 0.04  # the magnetising current hides most of it
+_DIGIT_A = 0.01  # the last one of a display
 _RESOLVED_PERCENT = 2.0  # of the motor's rated torque; a drive's figure is no better
 _HIGH = 1.45  # times the catalogue's torque; a new, cold jack may need nearly that
 _FEWEST_POINTS = 3
@@ -232,7 +233,10 @@ def _judge_display(job: Job) -> None:
         job.reserve(msg("no current was read, so the alignment is not verified."))
         return
     job.note(msg("Lifting current"), msg("{0:g} to {1:g} A, read from a display", lowest, highest))
-    if highest - lowest > _UNEVEN_CURRENT_SHARE * lowest and not job.axis.file.load.curve:
+    if (
+        highest - lowest > _UNEVEN_CURRENT_SHARE * lowest + _DIGIT_A
+        and not job.axis.file.load.curve
+    ):
         cause = msg(
             "misalignment: the current goes from {0:g} to {1:g} A along the stroke", lowest, highest
         )

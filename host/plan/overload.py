@@ -47,6 +47,7 @@ _JAM_MOST = 1.45  # just under that limit
 _NO_LOAD_ERROR = 0.03  # of an estimated no-load current
 _BOOST_ERROR = 0.05  # of it, from what is left of a V/f boost at speed
 _BOOST_LEFT = 0.08  # of it, that the board may fail to put down to a strong boost
+_BOOSTED_FLUX = 1.2  # of the rated one, under V/f at creep speed
 _CURRENT_SURGE = 0.22  # of the no-load current, from boost and noise; it reads as much torque
 _MORE_INERTIA = 1.3
 _DRIVE_RAMP_S = 0.2  # to 50 Hz; the drive takes each step of the setpoint at this rate
@@ -132,7 +133,8 @@ def _least_trip_n(
     rated_nm = motor.rated_torque_nm
     cold_nm = max(idle_nm, _READING_ERROR * rated_nm)  # cold grease doubles the idle torque
     percent = axis.measured.creep_percent if creeping else axis.measured.running_percent
-    if percent is None or (reverse and axis.opposes != "both"):
+    measured = percent is not None and not (reverse and axis.opposes != "both")
+    if percent is None or not measured:
         load_nm = axis.train.motor_torque_nm(lifting_force_n(axis, part * axis.load_n)) - idle_nm
         load_nm *= lowering_share(axis) if reverse else 1
         sound_nm = idle_nm + _sound_factor(axis, creeping) * load_nm + cold_nm
@@ -147,7 +149,10 @@ def _least_trip_n(
     tight = 0 < (file.load.overload_kn or 0) < _DRIVE_TRIPS * file.load.force_kn
     if tight or file.load.curve or file.seat:  # a trip near the load has no reserve
         unknown_a = max(unknown_a, _BOOST_LEFT * motor.no_load_current_a)
-    read_nm = _by_current_nm(axis, sound_nm, max(step_a / 2, unknown_a))
+    # What was measured may have been rounded down, by as much as a later reading is rounded up.
+    error_a = max(step_a / 2, unknown_a) + measured * step_a / 2
+    flux = _BOOSTED_FLUX if creeping or reverse else 1  # the reverse trip holds at any speed
+    read_nm = _by_current_nm(axis, sound_nm, error_a, flux)
     return load_of_torque_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))
 
 
@@ -174,10 +179,10 @@ def _loose_nm(axis: Axis) -> float:
     return _LOOSE * idle_nm * shows
 
 
-def _by_current_nm(axis: Axis, torque_nm: float, error_a: float) -> float:
+def _by_current_nm(axis: Axis, torque_nm: float, error_a: float, flux: float = 1) -> float:
     """What this torque is taken for, if its current reads too high."""
-    motor, idle_a = axis.motor, axis.motor.no_load_current_a
-    active_a = math.sqrt(motor.rated_current_a**2 - idle_a**2)
+    motor, idle_a = axis.motor, flux * axis.motor.no_load_current_a
+    active_a = math.sqrt(motor.rated_current_a**2 - motor.no_load_current_a**2)
     read_a = math.hypot(idle_a, active_a * torque_nm / motor.rated_torque_nm) + error_a
     return motor.rated_torque_nm * math.sqrt(max(read_a**2 - idle_a**2, 0)) / active_a
 

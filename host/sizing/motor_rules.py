@@ -9,6 +9,7 @@ from jackguard.host.plan.overload import drive_limit_text
 from jackguard.host.sizing import parts
 from jackguard.host.sizing.figures import Sizing
 from jackguard.host.sizing.findings import Finding, Status, at_least, at_most, notice
+from jackguard.host.sizing.parts.holding import BRAKE_SAFETY
 
 _DRIVE_OVERLOAD = 1.5  # the usual current limit of a drive, over the motor's rating
 _RATED_AMBIENT_C = 40  # Nozag 5.1
@@ -89,6 +90,16 @@ def _power(axis: Axis, figures: Sizing, speed_share: float) -> Iterator[Finding]
     )
 
 
+def _overloaded_brake(axis: Axis) -> Iterator[Finding]:
+    """No trip helps against a load that the brake cannot stop."""
+    nm_per_kn = BRAKE_SAFETY * axis.train.holding_torque_nm(1000)
+    if nm_per_kn * axis.jack.rated_kn > axis.motor.brake_torque_nm:
+        most_kn = axis.motor.brake_torque_nm / nm_per_kn
+        message = msg("With more than {0:.3g} kN on a jack, the brake may not hold", most_kn)
+        remedy = msg("Where such a load can be put on at height, fit a stronger brake or a catch")
+        yield notice("brake_overload", "warning", "jackguard", message, remedy)
+
+
 def _brake(axis: Axis) -> Iterator[Finding]:
     screw, motor, source = axis.screw, axis.motor, msg("Nozag chapter 1, 5.1")
     holds = (
@@ -111,6 +122,7 @@ def _brake(axis: Axis) -> Iterator[Finding]:
         max(axis.hardest_n, 1000 * (axis.file.load.holding_kn or 0))
     )
     yield from parts.brake(motor.brake_torque_nm, load_torque_nm=holding_nm)
+    yield from _overloaded_brake(axis)
     if "brake_torque_nm" in motor.estimates:
         message = msg("The brake's {0:.1f} Nm is an estimate", motor.brake_torque_nm)
         remedy = msg("Give motor.brake_torque_nm from the nameplate")

@@ -225,17 +225,26 @@ def _off(name: str) -> Callable[[Case, Outcome], bool]:
     return holds
 
 
-def _coasts_too_far(case: Case, outcome: Outcome) -> bool:
-    warnings = check_axis(axis_named(case.axis)).warnings if outcome.touched else ()
-    return any(finding.name == "failed_brake" for finding in warnings)
+def _touched_as_warned(name: str) -> Callable[[Case, Outcome], bool]:
+    def holds(case: Case, outcome: Outcome) -> bool:
+        warnings = check_axis(axis_named(case.axis)).warnings if outcome.touched else ()
+        return any(finding.name == name for finding in warnings)
+
+    return holds
 
 
 GAPS = (
     Gap(
         "failed brake on an axis that stops from full speed",
         _WEAK_BRAKE,
-        _coasts_too_far,
+        _touched_as_warned("failed_brake"),
         ("touched", "unreported"),
+    ),
+    Gap(
+        "overload that the brake cannot hold",
+        "overload",
+        _touched_as_warned("brake_overload"),
+        ("touched",),
     ),
     Gap(
         "lost supply before the board has parameters",
