@@ -88,8 +88,9 @@ UNDERSPEED = FAULTS.add(
     8,
     "underspeed",
     "the encoder counts much less than the commanded speed should give",
-    "Check the enable line, and the drive's ramps, torque boost and control wires, or the "
-    "contactors and fuses. Check that the brake opens, and look for an obstacle or too much load."
+    "Check the enable line, the emergency stop, and the drive's ramps, torque boost and control "
+    "wires, or the contactors and fuses. "
+    "Check that the brake opens, and look for an obstacle or too much load."
     " If the motor ran well, check the encoder or draw wire, and encoder.pulses_per_rev. Reset "
     "and home.",
     value="measured speed",
@@ -316,7 +317,8 @@ DRIVE_FREQUENCY = FAULTS.add(
     "the drive's output frequency does not match the commanded one",
     "Check the setpoint's scale in the profile and on the drive, drive.max_hz, and the drive's "
     "minimum and maximum frequency, ramps and setpoint source. A drive at its current limit is "
-    "slow too: check the brake, and look for too much load or an obstacle. Then reset.",
+    "slow too: check the brake, look for too much load or an obstacle, and raise a V/f drive's "
+    "torque boost. Then reset.",
     value="output frequency as a share of the commanded one",
     unit="0.1 %",
 )

@@ -196,6 +196,8 @@ class EndStopGuard(Guard):
                 self._blame(switch if self.state.homed() else switch & signals.IN_LOWER)
         elif self.state.homed() and self._off_um(switch, position_um) < -self._tolerance_um:
             self._blame(switch & signals.IN_UPPER)
+        elif direction > 0:  # it has reached the top, and the lower switch has not let go
+            self._blame(readings.contacts.active & signals.IN_LOWER)
         self._tripped = switch
         self._trip(switch | readings.contacts.active & switches.BOTH, position_um)
 

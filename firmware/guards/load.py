@@ -35,6 +35,7 @@ class LoadGuard(Guard):
         super().__init__(setup)
         self._load = self.readings.load
         self._room_um = travel.covered_um(self.p[params.CREEP_UM_S], _MEASURING_MS)
+        self._room_um += self.readings.observer.unweighed_um
         self._direction = self._high_ms = self._last_share = self._rises = self._level_ms = 0
         self.fault = faults.OVERLOAD
         self._jam = Persistence(_JAM_MS)
@@ -113,7 +114,8 @@ class LoadGuard(Guard):
     def _jams(self) -> bool:
         run = self.readings.run
         fast = run.phase == progress.RUNNING and run.speed_um_s >= self.p[params.TORQUE_FROM_UM_S]
-        return fast and self._load.torque_permille > self.p[params.JAM_PERMILLE]
+        spare = self._load.torque_permille - self.p[params.JAM_PERMILLE]
+        return fast and spare > 0 and spare > self.readings.observer.spent_permille()
 
     def _judge(self, least: int, most: int, elapsed_ms: int) -> None:
         """The load lies between these two."""

@@ -63,7 +63,10 @@ class Observer:
         self.lead_room_um = (
             self._blur_um + travel.covered_um(creep_um_s, _SURGE_MS) + (p[params.START_UM] >> 2)
         )
-        self._lag_nm = 0
+        # A load guard gets no figure before the shaft has surely left its brake.
+        waits_ms = 0 if self.fine or p[params.CONTACTORS] else p[params.BREAKAWAY_MS]
+        self.unweighed_um = 2 * position.noise_um + travel.covered_um(creep_um_s, waits_ms)
+        self.owed_um = 0  # the lag of the last moves, if they were too short to show any motion
         self.proven_share = 0  # the last force that the load surely took
         self.begin()
 
@@ -73,7 +76,8 @@ class Observer:
         self.lag_um = self.lead_um = self.back_um = self.lag_ms = 0
         self.lag_room_um = self._late_um
         self.lagged_um = 0  # its travel since the lag began
-        self._lead_nm = self._furthest_um = self._origin_um = self._sampled_um = 0
+        self._lag_nm = self._lead_nm = 0
+        self._furthest_um = self._origin_um = self._sampled_um = 0
         self._slowest_um_s = self._fastest_um_s = 0
         self.age_ms = 0  # of the drive's torque
         self.span_ms = 0  # between its last two figures, in the tick that brings one; else 0
@@ -85,10 +89,10 @@ class Observer:
         self._ahead_um = 0  # a load that turns the motor runs ahead; its torque is no resistance
 
     def end(self, cut: bool) -> None:
-        """The lag of moves that are too short to show any motion adds up."""
+        self.owed_um = (
+            0 if cut or self.turning_ms >= 0 else min(self.owed_um + self.lag_um, _MOST_NM)
+        )
         self.speed_um_s = self.lag_um = 0
-        if cut or self.turning_ms >= 0:
-            self._lag_nm = 0
 
     def held(self) -> bool:
         """Whether the brake, or friction at rest, may still hold the shaft."""
@@ -98,6 +102,11 @@ class Observer:
         """Whether a high torque may be a blocked motor's, because the sensor could not tell."""
         stalled = self._load.torque_permille > max(self._p[params.JAM_PERMILLE], STALLED_PERMILLE)
         return not self.fine and (stalled or self.drive_ahead(5) < 0)
+
+    def spent_permille(self) -> int:
+        """The most torque that may go into speeding up a motor that keeps up."""
+        speeds_up = self._run.stage == progress.ACCELERATE and not self.lag_ms
+        return self._p[params.RAMP_PERMILLE] if speeds_up and self.drive_ahead(5) >= 0 else 0
 
     def may_judge(self) -> bool:
         """Whether a sound load shows as one at creep speed. By current, that needs the slip."""
@@ -140,7 +149,7 @@ class Observer:
         elif run.phase == progress.STARTING:
             self._origin_um = travelled_um  # the shaft twists before it turns
         elif travelled_um - self._origin_um >= self._position.noise_um:
-            self.turning_ms = self._lag_nm = 0
+            self.turning_ms = self._lag_nm = self.owed_um = 0
         if travelled_um > self._furthest_um:
             self._furthest_um = travelled_um
         self.back_um = self._furthest_um - travelled_um

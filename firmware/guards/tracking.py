@@ -93,8 +93,8 @@ class TrackingGuard(Guard):
         explained = readings.contacts.active & switches.INTERLOCKS or readings.run.move.blind
         for fault in _STANDSTILLS:
             explained = explained or readings.latched.has(fault)
-        if seen.lag_um > seen.lag_room_um and not explained:
-            # Something else has ended the move first.
+        if seen.lag_um and seen.lag_um + seen.owed_um > seen.lag_room_um and not explained:
+            # Something else has ended the move first, or it was too short.
             self._trip(
                 self._suspected if readings.latched.has(self._suspected) else faults.NO_MOTION
             )

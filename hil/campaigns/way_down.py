@@ -28,7 +28,7 @@ from jackguard.host.axis import Axis, parse_axis
 from jackguard.host.limits import limits
 from jackguard.host.link.client import Client
 from jackguard.host.plan import compile_axis, travel_plan
-from jackguard.shared import codes
+from jackguard.shared import codes, signals
 
 AXES = ("trapezoidal", "no-brake", "ball-screw", "four-jacks", "two-start")
 _WINDOW_S = 60
@@ -277,7 +277,7 @@ class Story:
         self.tried.update(["way down"] * (not self._is_down()))
         touches, stuck = machine.judge.stop_touches, 0
         for _ in range(_TRIES):
-            if self._is_down() or stuck > 6:
+            if self._is_down() or stuck > 8:
                 break
             from_mm = machine.position_mm
             self._recover(120)
@@ -292,8 +292,24 @@ class Story:
             if stuck == 4:
                 self.bench.run(2 * _WINDOW_S)
                 operator.order(codes.COMMAND_HOME)
+            if stuck == 7:
+                self._last_resort()
         self._require(self._is_down(), "no way down")
         self._require(machine.judge.stop_touches == touches, "touched a stop on the way down")
+
+    def _last_resort(self) -> None:
+        """Two signals that bar recovery cannot be told from true ones. The manual has these."""
+        status = self.bench.client().status()
+        if "overheated" in status.warnings and "temperature-sensor-stuck" in self._present:
+            self.tried.add("sensor disconnected")
+            self.bench.mend("temperature-sensor-stuck")
+            self.bench.inject("temperature-sensor-open")
+        elif status.inputs & signals.IN_LOWER and not status.homed:
+            self.tried.add("lower switch repaired")
+            for fault in self._present:
+                if re.match("lower-switch-|switches-swapped", fault):
+                    self.bench.mend(fault)
+        self.bench.run(2)
 
 
 def play(number: int, seed: int) -> tuple[set[str], dict[str, Any] | None]:

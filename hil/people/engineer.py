@@ -9,7 +9,7 @@ from jackguard.hil.lockstep import Bench
 from jackguard.hil.people.hands import CONTACTS
 from jackguard.host.link.client import Client
 from jackguard.host.link.transport import ModbusTransport
-from jackguard.shared import signals
+from jackguard.shared import params, signals
 
 # How long things take. These are assumptions, not observations.
 ANSWER_S = 4.0
@@ -100,7 +100,8 @@ class SimulatedEngineer:
             held = from_s <= self.bench.now_s < from_s + HOLD_S
             machine.panel.pressed = bit if held else 0
         axis = self.bench.controller.axis if self.bench.running else None
-        if axis and axis.sequence.steady() and machine.speed_rad_s > 0 < machine.current_a:
+        full = axis and axis.sequence.steady() and axis.move.speed_um_s == axis.p[params.TOP_UM_S]
+        if full and machine.speed_rad_s > 0 < machine.current_a:
             self._currents_a.append(machine.current_a)
 
     def heading(self, text: str) -> None:

@@ -141,13 +141,16 @@ def _seat_lead_ms(axis: Axis, closing: SeatSection, plan: TravelPlan) -> int:
     momentum = train.inertia_kgm2 * axis.motor.synchronous_rpm * math.pi / 30
     momentum *= plan.creep_hz / axis.motor.rated_hz
     stopping_nm = train.motor_torque_nm(1000 * closing.force_kn)
-    driven_s = 0.0
-    if axis.on_mains:
-        driven_s = stopping.drop_out_s(axis)
-    elif not train.self_locking:
-        driven_s = axis.brake_close_ms / 1000
-        stopping_nm = max(stopping_nm, axis.motor.brake_torque_nm)
-    return round(1000 * (age_s + 0.005 + driven_s + momentum / stopping_nm / 2))
+    driven_s = stopping.drop_out_s(axis) if axis.on_mains else 0.0
+    open_s = max(axis.brake_close_ms / 1000 - driven_s, 0)
+    if not (axis.on_mains or train.self_locking):
+        driven_s, open_s = open_s, 0
+    # The seat slows it alone until the brake bites. As a time at full speed:
+    open_s = min(open_s, momentum / stopping_nm)
+    left = momentum - stopping_nm * open_s
+    braked_nm = stopping_nm + axis.motor.brake_torque_nm * axis.motor.has_brake
+    run_down_s = (open_s * (momentum + left) + left * left / braked_nm) / (2 * momentum)
+    return round(1000 * (age_s + 0.005 + driven_s + run_down_s))
 
 
 def _seat_words(axis: Axis, closing: SeatSection, plan: TravelPlan) -> dict[int, int]:

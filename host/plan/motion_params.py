@@ -5,16 +5,14 @@ from fractions import Fraction
 
 from jackguard.host.axis import Axis
 from jackguard.host.modules.schedule import drive_lag_ms
-from jackguard.host.plan import allowances, sensing, stopping
+from jackguard.host.plan import allowances, obstacle, sensing, stopping
 from jackguard.host.plan.travel import LEAST_TOLERANCE_MM, TravelPlan, loaded_slip_hz
 from jackguard.host.plan.units import um
 from jackguard.shared import params
 
 _SELF_COOLING_HZ = 25.0  # Nozag 5.1
 TORQUE_FROM_HZ = 15.0  # below it, a drive without an encoder of its own guesses poorly
-# Of the motor's rating. A vector drive pulls this hard at any frequency, and so through a weaker
-# brake that is sound.
-_DRIVE_TORQUE_LIMIT = 1.5
+_DRIVE_TORQUE_LIMIT = 1.5  # of the motor's rating
 _MAINS_LAG_MS = 20
 _ROTATION_PULSES = 3  # may go missing
 
@@ -76,8 +74,8 @@ def _brake_test_hz(axis: Axis) -> float:
     motor = axis.motor
     if axis.on_mains or axis.file.encoder.kind != "incremental":
         return 0.0  # it needs a limited torque, and a sensor that sees the hub's play
-    if motor.brake_torque_nm < _DRIVE_TORQUE_LIMIT * motor.rated_torque_nm:
-        return 0.0
+    if motor.brake_torque_nm < obstacle.most_torque_nm(axis):
+        return 0.0  # a drive that will not run as slowly as it is told pulls with all it has
     # The test moves up, and a load that pushes that way adds its own torque.
     load_nm = axis.train.holding_torque_nm(axis.load_n) if axis.aided(True) else 0.0
     spare_nm = max(0.0, 0.8 * motor.brake_torque_nm - load_nm)

@@ -50,7 +50,7 @@ def reading_age_s(axis: Axis) -> float:
     return _POWER_S if axis.on_mains else _request_s(axis)
 
 
-def _most_nm(axis: Axis, percent: float | None) -> float:
+def most_torque_nm(axis: Axis, percent: float | None = None) -> float:
     """The motor's torque at the drive's usual current limit, or at this torque limit."""
     motor = axis.motor
     if axis.on_mains:
@@ -82,7 +82,7 @@ def peak_n(
     gain = 1 / overload.friction_factor(axis, _LESS_FRICTION)
     idle_nm = train.motor_torque_nm(0)
     nm_per_n = (train.motor_torque_nm(1000) - idle_nm) / 1000 / gain
-    most_nm = _most_nm(axis, torque_percent)
+    most_nm = most_torque_nm(axis, torque_percent)
     mm_s_per_hz = stopping.mm_s_per_hz(axis)
     speed_mm_s = hz * mm_s_per_hz
     if by_cell:

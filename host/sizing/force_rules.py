@@ -78,13 +78,17 @@ def _peak_n(
         return overload.load_of_torque_n(axis, axis.motor.rated_torque_nm * permille / 1000)
 
     ramps_mm = 2 * slowing_um(array("i", block), block[params.TOP_UM_S]) / 1000
-    if not (by_cell or axis.on_mains) and (in_ramp or ramps_mm > _RAMPS_SHARE * axis.stroke_mm):
-        trip_n += load_n(block[params.RAMP_PERMILLE]) - load_n(0)
+    hidden_n = 0.0
+    if not axis.on_mains and (in_ramp or ramps_mm > _RAMPS_SHARE * axis.stroke_mm):
+        hidden_n = load_n(block[params.RAMP_PERMILLE]) - load_n(0)
+    trip_n += 0 if by_cell else hidden_n
     if not by_cell and overload.by_current(axis) and math.isfinite(trip_n):
         trip_n += overload.scatter_n(axis, trip_n, 0)
     peaks_n = [peak_n(trip_n, by_cell)]
     if overload.drive_weighs(axis) and hz >= TORQUE_FROM_HZ:
-        peaks_n.append(peak_n(load_n(block[params.JAM_PERMILLE]), False, jam=True))
+        peaks_n.append(
+            peak_n(load_n(block[params.JAM_PERMILLE]) + in_ramp * hidden_n, False, jam=True)
+        )
     return min(peaks_n)
 
 
@@ -257,6 +261,28 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
         severity="failed" if blur_n > force_n else "warning",
         estimate=not by_cell,
     )
+    yield at_most(
+        "seat_depth",
+        (force_n + blur_n) / n_per_mm,
+        closing.way * (end_mm - closing.position_mm),
+        "mm",
+        "jackguard",
+        msg("Move the limit switch further behind the seat, or fit a load cell"),
+        message=msg("Travel into the seat with that scatter, against the end of its window"),
+        estimate=not by_cell,
+    )
+    if not by_cell:
+        part = abs(axis.load_at_n(closing.position_mm)) / (axis.load_n or 1)
+        yield at_least(
+            "seat_shows",
+            closing.force_kn,
+            overload.trip_n(axis, 0, False, part, closing.way) / 1000,
+            "kN",
+            "jackguard",
+            msg("Raise seat.force_kn, or fit a load cell"),
+            message=msg("The seat's force, against what a cold machine may read before it"),
+            estimate=True,
+        )
     yield at_most(
         "seat_torque",
         axis.train.motor_torque_nm(max(force_n, 1000 * (closing.unseat_kn or 0))),

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from jackguard.host.axis import Axis
 from jackguard.host.language import msg
 from jackguard.host.limits import STARTING_FACTOR
-from jackguard.host.plan.overload import drive_limit_text
+from jackguard.host.plan.obstacle import most_torque_nm
+from jackguard.host.plan.overload import drive_limit_text, drive_weighs
 from jackguard.host.sizing import parts
 from jackguard.host.sizing.figures import Sizing
 from jackguard.host.sizing.findings import Finding, Status, at_least, at_most, notice
@@ -123,6 +124,11 @@ def _brake(axis: Axis) -> Iterator[Finding]:
     )
     yield from parts.brake(motor.brake_torque_nm, load_torque_nm=holding_nm)
     yield from _overloaded_brake(axis)
+    pull_nm = motor.starting_torque_nm if axis.on_mains else most_torque_nm(axis)
+    if pull_nm > motor.brake_torque_nm and not drive_weighs(axis):
+        message = msg("The motor can pull through a brake that stays closed, and nothing shows it")
+        remedy = msg("Check that the motor's overload protection is set to its rated current")
+        yield notice("closed_brake", "warning", "jackguard", message, remedy)
     if "brake_torque_nm" in motor.estimates:
         message = msg("The brake's {0:.1f} Nm is an estimate", motor.brake_torque_nm)
         remedy = msg("Give motor.brake_torque_nm from the nameplate")

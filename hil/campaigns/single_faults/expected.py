@@ -225,26 +225,28 @@ def _off(name: str) -> Callable[[Case, Outcome], bool]:
     return holds
 
 
-def _touched_as_warned(name: str) -> Callable[[Case, Outcome], bool]:
-    def holds(case: Case, outcome: Outcome) -> bool:
-        warnings = check_axis(axis_named(case.axis)).warnings if outcome.touched else ()
-        return any(finding.name == name for finding in warnings)
-
-    return holds
+def _warned(case: Case, name: str) -> bool:
+    return any(finding.name == name for finding in check_axis(axis_named(case.axis)).warnings)
 
 
 GAPS = (
     Gap(
         "failed brake on an axis that stops from full speed",
         _WEAK_BRAKE,
-        _touched_as_warned("failed_brake"),
+        lambda case, outcome: outcome.touched and _warned(case, "failed_brake"),
         ("touched", "unreported"),
     ),
     Gap(
         "overload that the brake cannot hold",
         "overload",
-        _touched_as_warned("brake_overload"),
+        lambda case, _: _warned(case, "brake_overload"),
         ("touched",),
+    ),
+    Gap(
+        "closed brake that the motor pulls through",
+        "brake-(stuck|output-open)",
+        lambda case, _: _warned(case, "closed_brake"),
+        ("unreported",),
     ),
     Gap(
         "lost supply before the board has parameters",
