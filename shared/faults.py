@@ -191,7 +191,7 @@ BRAKE_SLIP = FAULTS.add(
     "brake_slip",
     "the axis took too far to stop, or the motor pulled through the closed brake",
     "Support the load. Check the brake's lining, air gap and relay, and that the drive follows "
-    "its setpoint. Look for too much load. Reset and home.",
+    "its setpoint. Look for too much load, or a welded contactor. Reset and home.",
     value="travel with the brake closed",
     unit="µm",
 )

@@ -253,6 +253,8 @@ class Observer:
         # A motor that slows down takes less than its load, unless it has to brake the rotor.
         slowing = self._slowest_um_s == run.speed_um_s and run.stage == progress.DECELERATE
         resists = load.opposes(direction) or (self.fine and self._ahead_um == -self._blur_um)
+        # No weight within the rating drives the motor so hard.
+        resists = resists or load.share_of(least - p[params.RAMP_PERMILLE]) > p[params.LOWERING_Q15]
         plain = level or (slowing and resists and least > p[params.RAMP_PERMILLE])
         self.least = load.share_of(least if plain else least - p[params.RAMP_PERMILLE])
         self.most = load.share_of(most)

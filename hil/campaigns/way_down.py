@@ -304,6 +304,7 @@ class Story:
             self.tried.add("sensor disconnected")
             self.bench.mend("temperature-sensor-stuck")
             self.bench.inject("temperature-sensor-open")
+            self.bench.run(3600)
         elif status.inputs & signals.IN_LOWER and not status.homed:
             self.tried.add("lower switch repaired")
             for fault in self._present:

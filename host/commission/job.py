@@ -204,13 +204,13 @@ class Job:
     def in_force(self, image: bytes) -> bool:
         return self.client.identity().config_crc == image[-config.CRC_BYTES :].hex()
 
-    def put_in_force(self, image: bytes | None = None) -> None:
+    def put_in_force(self, image: bytes | None = None, *, anew: bool = False) -> None:
         """The axis file, unless another configuration is given. A band would stop the tests."""
         image = image or compile_axis(self.axis if self.step == "sign" else untaught(self.axis))
         if self.axis.on_mains and self.step in _BEFORE_THE_FIRST_STOP:
             room_um = round(1000 * self.plan.overrun_room_mm) - 1
             image = with_params(image, {params.OVERRUN_UM: room_um})
-        if not self.in_force(image):
+        if anew or not self.in_force(image):
             self.engineer.show(msg("Sending the configuration"))
             self.client.push(image)
             self.sleep(_SETTLE_S)

@@ -34,6 +34,9 @@ def clear_faults(job: Job) -> Status:
     """Activate the axis file, and raise what a reset does not clear."""
     job.put_in_force()
     status = job.client.status()
+    if "leaving_inhibited" in status.warnings and "direction" in job.progress.results:
+        job.put_in_force(anew=True)  # it stalled there, and the engineer has seen to the cause
+        status = job.client.status()
     if "nut_worn" in status.faults and not status.ball_screw:
         job.engineer.tell(
             msg(

@@ -120,8 +120,9 @@ def _sound_factor(axis: Axis, creeping: bool) -> float:
     factor, train, lost = friction_factor(axis), axis.train, 1 - axis.jack.efficiency
     wanted = (axis.file.motion.speed_mm_s or train.rated_speed_mm_s) / train.rated_speed_mm_s
     decades = _decades(axis, _CREEP_SHARE if creeping else wanted)
-    worn_in = max(_CLEARANCE, 1 + lost * decades) * factor
-    return max(worn_in, math.sqrt(factor) / _NEW_AND_COLD * (1 + lost * max(decades - 1, 0) * 2))
+    worn_in = _CLEARANCE * (1 + lost * decades) * factor
+    new = math.sqrt(factor) / _NEW_AND_COLD * (1 + lost * max(decades - 1, 0) * 2)
+    return max(worn_in, new) * (_CLEARANCE if creeping else 1)
 
 
 def _least_trip_n(

@@ -271,7 +271,7 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
         message=msg("Travel into the seat with that scatter, against the end of its window"),
         estimate=not by_cell,
     )
-    if not by_cell:
+    if not by_cell and axis.measured.running_percent is None:  # or `commission` has tried it
         part = abs(axis.load_at_n(closing.position_mm)) / (axis.load_n or 1)
         yield at_least(
             "seat_shows",
