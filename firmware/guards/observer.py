@@ -207,8 +207,6 @@ class Observer:
         """Behind a dead encoder the motor turns on: its torque stays, and fits its current."""
         drive = self._drive
         room = (torque >> 3) + _MISFIT_PERMILLE
-        if self._run.speed_um_s != self._p[params.CREEP_UM_S]:
-            return False  # in a ramp, figures that were read one after another never fit
         if self._kept_permille and abs(self._kept_permille - torque) > room:
             return True
         if drive.current_ca < 0 or drive.torque_permille <= 0:
@@ -230,8 +228,9 @@ class Observer:
         if 2 * moved_um > travel.covered_um(run.speed_um_s, self.span_ms):
             self._kept_permille = torque
             self.short_of_flux = False
-        elif self.lag_ms > self.span_ms and self._misfits(torque):  # all read within the lag
-            self.short_of_flux = True
+        elif self.lag_ms > self.span_ms and run.speed_um_s == p[params.CREEP_UM_S]:
+            # All were read within the lag, and in no ramp, where one after another never fit.
+            self.short_of_flux = self._misfits(torque)
         if run.stage <= progress.BREAKAWAY and (self.turning_ms < 0 or not self.fine):
             self._braked_permille = max(self._braked_permille, torque)
             return

@@ -29,7 +29,14 @@ _OF_THE_SENSOR = (
     faults.LOW_TORQUE,
     faults.WRONG_DIRECTION,
 )
-_STANDSTILLS = (faults.JAM, faults.DRIVE_FAULT, faults.DRIVE_STOPPED, faults.DRIVE_LOST)
+_OF_THE_LAG = (
+    faults.JAM,
+    faults.DRIVE_FAULT,
+    faults.DRIVE_STOPPED,
+    faults.DRIVE_LOST,
+    faults.DRIVE_LATE,
+    faults.DRIVE_FREQUENCY,
+)
 
 
 class TrackingGuard(Guard):
@@ -91,7 +98,7 @@ class TrackingGuard(Guard):
         readings = self.readings
         seen = readings.observer
         explained = readings.contacts.active & switches.INTERLOCKS or readings.run.move.blind
-        for fault in _STANDSTILLS:
+        for fault in _OF_THE_LAG:
             explained = explained or readings.latched.has(fault)
         if seen.lag_um and seen.lag_um + seen.owed_um > seen.lag_room_um and not explained:
             # Something else has ended the move first, or it was too short.

@@ -133,7 +133,8 @@ def creep(
 def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: bool) -> Mistake:
     if trip.name == "drive_frequency":
         return _least_frequency(job, _tripping_hz(job)) or trip
-    if trip.name not in _COUNT_FAULTS:
+    uncounted = trip.name == "low_torque" and not (counted or seen.counted_mm)
+    if trip.name not in _COUNT_FAULTS and not uncounted:
         return trip
     if trip.name == "underspeed" and seen.torque_percent > _STRAINED_PERCENT:
         return Tripped(["jam"])  # a brake that opens late is gone before the board names it
@@ -163,6 +164,8 @@ def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: boo
             msg("the motor turns and the encoder gives nothing"),
             msg("Check its supply, its wires, its coupling, and its pins in the board file."),
         )
+    if uncounted:
+        return trip
     wires = msg("the motor cable and the drive's ramps")
     if not job.drive.has_feedback:
         forward = (way_mm > 0) != job.axis.file.drive.invert

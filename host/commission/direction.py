@@ -141,7 +141,8 @@ def _make_room(job: Job, mover: Mover, way: int) -> None:
     if not (status.homed and plan.count_mm):
         return
     limit_mm = plan.soft_low_mm if way > 0 else plan.soft_high_mm
-    needed_mm = _step_mm(job, 0) + plan.tolerance_mm
+    half_mm = (plan.soft_high_mm - plan.soft_low_mm) / 2
+    needed_mm = min(_step_mm(job, 0) + plan.tolerance_mm, half_mm)
     for _ in range(_MOST_STEPS):
         if way * (job.client.status().position_mm - limit_mm) >= needed_mm:
             return
