@@ -98,7 +98,14 @@ def _creep_torques(job: Job, mover: Mover, way: int) -> dict[str, float]:
     mover.go_to(plan.soft_low_mm if way > 0 else plan.soft_high_mm)
     way_mm = min(_CREEP_S * plan.creep_speed_mm_s, (plan.soft_high_mm - plan.soft_low_mm) / 4)
     way_um = min(round(1000 * way_mm), codes.NUDGE_MAX_UM)
-    start = measured.Start.of(job, partial(mover.run, codes.COMMAND_NUDGE, way * way_um, 0))
+    try:
+        start = measured.Start.of(job, partial(mover.run, codes.COMMAND_NUDGE, way * way_um, 0))
+    except Mistake as mistake:
+        if mistake.name != "overloaded":
+            raise
+        # After a trip here, the board takes only a move that is long enough to weigh the load.
+        job.reserve(msg("the start was not recorded, so the protections allow for a slow machine."))
+        return {}
     torques = start.torques() if start.whole else {}
     at_mm = job.client.status().position_mm
     at_peak = {key: _at_the_peak(job, [(at_mm, torque)]) for key, torque in torques.items()}
