@@ -230,7 +230,9 @@ class Observer:
             self.short_of_flux = False
         elif self.lag_ms > self.span_ms and run.speed_um_s == p[params.CREEP_UM_S]:
             # All were read within the lag, and in no ramp, where one after another never fit.
-            self.short_of_flux = self._misfits(torque)
+            # Before the shaft has turned, the first may still hold the current against the brake.
+            stays = self.short_of_flux and self._kept_permille > 0
+            self.short_of_flux = stays or self._misfits(torque)
         if run.stage <= progress.BREAKAWAY and (self.turning_ms < 0 or not self.fine):
             self._braked_permille = max(self._braked_permille, torque)
             return

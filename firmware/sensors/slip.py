@@ -61,7 +61,8 @@ class Slip:
             self.most = min(torque, self._torque(square, chz, moved_um - blur_um, window_ms))
             # While the flux builds up, the current rises and the slip falls. Mean goes with mean.
             mean = min(torque, torque + self._first_torque >> 1)
-            least = self._torque(mean * mean // 1000, chz, moved_um + blur_um, window_ms)
+            fastest_um = moved_um + blur_um + (self._count_um >> 1)  # a trip must be sure
+            least = self._torque(mean * mean // 1000, chz, fastest_um, window_ms)
             least = min(self.most, least)
             self.least = max(self.least, least)
             self.most = max(self.most, self.least)

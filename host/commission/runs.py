@@ -118,7 +118,8 @@ def _at_the_peak(job: Job, points: list[tuple[float, float]]) -> list[tuple[floa
     if not axis.file.load.curve:
         return points
     parts = ((mm, torque, axis.load_at_n(mm) / axis.load_n) for mm, torque in points)
-    return [(mm, round(idle + (t - idle) / part, 1)) for mm, t, part in parts if part >= _HEAVY]
+    heavy = ((mm, idle + (t - idle) / part) for mm, t, part in parts if part >= _HEAVY)
+    return [(mm, round(max(torque, 0), 1)) for mm, torque in heavy]
 
 
 def _judge(job: Job, up: Stroke, down: Stroke, load_kn: float | None) -> list[tuple[float, float]]:

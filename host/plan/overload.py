@@ -37,6 +37,7 @@ _STALLED = 0.9  # of its rated torque; a motor that gives more is not short of f
 _LOOSE = 0.35  # of the idle torque; less shows that the motor turns alone
 _LEAST_LOOSE = 0.01  # of the rated torque
 _CLEARANCE = 1.04  # between such a machine's reading and a trip
+_SLOW_CLEARANCE = 1.01  # more at creep speed, where the motor's slip slows the worm further
 # Shares of the motor's rated torque.
 _READING_ERROR = 0.03
 _STEADY_ERROR = 0.01
@@ -122,7 +123,7 @@ def _sound_factor(axis: Axis, creeping: bool) -> float:
     decades = _decades(axis, _CREEP_SHARE if creeping else wanted)
     worn_in = _CLEARANCE * (1 + lost * decades) * factor
     new = math.sqrt(factor) / _NEW_AND_COLD * (1 + lost * max(decades - 1, 0) * 2)
-    return max(worn_in, new) * (_CLEARANCE if creeping else 1)
+    return max(worn_in, new) * (_SLOW_CLEARANCE if creeping else 1)
 
 
 def _least_trip_n(
@@ -153,7 +154,7 @@ def _least_trip_n(
     # What was measured may have been rounded down, by as much as a later reading is rounded up.
     error_a = max(step_a / 2, unknown_a) + measured * step_a / 2
     flux = _BOOSTED_FLUX if creeping or reverse else 1  # the reverse trip holds at any speed
-    read_nm = _by_current_nm(axis, sound_nm, error_a, flux)
+    read_nm = max(_by_current_nm(axis, sound_nm / each, error_a, each) for each in (1, flux))
     return load_of_torque_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))
 
 

@@ -292,9 +292,7 @@ GAPS = (
     Gap(
         "weak brake with no brake test",
         _WEAK_BRAKE,
-        lambda case, outcome: (
-            _off("brake_test")(case, outcome) or _state(case, "loaded_brake_test") == "off"
-        ),
+        lambda case, _: "off" in (_state(case, "brake_test"), _state(case, "loaded_brake_test")),
         ("unreported",),
     ),
     Gap(
