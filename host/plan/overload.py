@@ -37,7 +37,6 @@ _STALLED = 0.9  # of its rated torque; a motor that gives more is not short of f
 _LOOSE = 0.35  # of the idle torque; less shows that the motor turns alone
 _LEAST_LOOSE = 0.01  # of the rated torque
 _CLEARANCE = 1.04  # between such a machine's reading and a trip
-_SLOW_CLEARANCE = 1.01  # more at creep speed, where the motor's slip slows the worm further
 # Shares of the motor's rated torque.
 _READING_ERROR = 0.03
 _STEADY_ERROR = 0.01
@@ -121,9 +120,10 @@ def _sound_factor(axis: Axis, creeping: bool) -> float:
     factor, train, lost = friction_factor(axis), axis.train, 1 - axis.jack.efficiency
     wanted = (axis.file.motion.speed_mm_s or train.rated_speed_mm_s) / train.rated_speed_mm_s
     decades = _decades(axis, _CREEP_SHARE if creeping else wanted)
-    worn_in = _CLEARANCE * (1 + lost * decades) * factor
     new = math.sqrt(factor) / _NEW_AND_COLD * (1 + lost * max(decades - 1, 0) * 2)
-    return max(worn_in, new) * (_SLOW_CLEARANCE if creeping else 1)
+    if by_current(axis):  # the allowance for its error is clearance enough
+        return max(max(_CLEARANCE, 1 + lost * decades) * factor, new)
+    return max(_CLEARANCE * (1 + lost * decades) * factor, new) * (_CLEARANCE if creeping else 1)
 
 
 def _least_trip_n(

@@ -7,7 +7,7 @@ from jackguard.shared import codes, driveblock, ioblock, params, signals
 ROOMY_BOARD = "cytron-iriv"
 # At rest. A parameter change takes up to 8 KB more, and a fifth of a Pico's 240 KB stays free.
 RP2040_KB = 192
-_CORE_KB = 148.0
+_CORE_KB = 147.7
 _JOB_KB = 0.33
 _PEER_KB = 0.16
 
