@@ -100,6 +100,7 @@ OVERSPEED = FAULTS.add(
     9,
     "overspeed",
     "the encoder counts much more than the commanded speed should give",
+    "Look for too much load. "
     "Check the drive's settings, its control wires and its braking resistor. If the load ran away "
     "with no motor, check the enable line, or the contactors and fuses. If the motor ran "
     "well, check the encoder or draw wire, and encoder.pulses_per_rev. Reset and home.",

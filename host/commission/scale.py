@@ -164,13 +164,12 @@ def _run(job: Job, way_mm: float) -> tuple[int, float, float | None]:
 def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[float]]:
     plan, mm_s_per_hz = job.plan, stopping.mm_s_per_hz(job.axis)
     from_mm = job.client.status().position_mm
-    shares, free_mm = [], [from_mm]
+    shares, seen_mm = [], []
     percent = math.floor(100 * plan.homing_hz / plan.top_hz)
     hz = max(plan.top_hz * percent / 100, plan.creep_hz)
 
     def watch(status: Status) -> None:
-        if not status.inputs & SWITCHES[way].bit:
-            free_mm.append(status.position_mm)
+        seen_mm.append(status.position_mm)
         if status.steady:  # by now it may have been stopped, so the command is not read
             shares.append(abs(status.speed_mm_s) / (hz * mm_s_per_hz))
 
@@ -196,8 +195,10 @@ def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[f
         if SWITCHES[way].key not in trip.faults:
             raise
     # An estimate jumps to the place of a switch that it meets.
-    jumped = not plan.count_mm and switch_under(job) == way
-    return abs((free_mm[-1] if jumped else job.client.status().position_mm) - from_mm), shares
+    end_mm = job.client.status().position_mm
+    if not plan.count_mm and switch_under(job) == way:
+        end_mm = next((mm for mm in reversed(seen_mm) if mm != end_mm), from_mm)
+    return abs(end_mm - from_mm), shares
 
 
 def wrong_end(way: int) -> Mistake:

@@ -196,6 +196,12 @@ def test_a_remedy_that_leaves_the_part_out_is_a_wrong_name():
         (1, 3),
         (1, 64),
         *((3, n) for n in (4, 41, 176, 449, 457, 527, 544, 652, 793, 821, 865)),
+        (101, 75),
+        *((102, n) for n in (40, 147, 214, 249, 396, 523, 568, 583, 616, 821, 978, 1023, 1197)),
+        *((102, n) for n in (1324, 1334, 1393)),
+        (103, 7),
+        *((104, n) for n in (39, 120, 210, 418, 523)),
+        *((105, n) for n in (17, 98, 367, 389, 426)),
     ],
 )
 def test_a_plant_of_the_population_lives_without_a_failure(seed, number):
@@ -208,3 +214,65 @@ def test_short_moves_add_up_to_show_a_broken_coupling():
     bench.inject("coupling-broken")
     ends = [attempt(bench.client().move, 200 + 36 * n)[1] for n in range(1, 5)]
     assert "coupling_broken" in bench.client().status().faults, ends
+
+
+@pytest.mark.parametrize("target_mm", [150, 250])
+def test_a_load_that_sinks_before_a_late_brake_closes_is_named(target_mm):
+    bench = ready_bench(example("ball-screw"))
+    bench.client().move(200)
+    bench.inject("brake-slow")
+    assert attempt(bench.client().move, target_mm)[1].faults == ("brake_slip",)
+
+
+def test_a_start_that_an_emergency_stop_cut_short_does_not_trip_the_next():
+    bench = ready_bench(axis_with(drive={"profile": "terminal"}))
+    bench.machine.panel.emergency_stop = True
+    hold(bench, "up", 0.7)
+    bench.machine.panel.emergency_stop = False
+    bench.run(5)
+    bench.rig.drive.start_delay_s = 0.4
+    goes_there_and_back(bench)
+
+
+@pytest.mark.parametrize("way_mm", [2.5, -2.5])
+def test_a_short_move_by_draw_wire_and_vfd_ends_at_its_target(way_mm):
+    bench = ready_bench(nse50(kind="analogue", range_mm=750))
+    from_mm = bench.machine.position_mm
+    attempt(bench.client().nudge, way_mm)
+    assert bench.machine.position_mm == pytest.approx(from_mm + way_mm, abs=1.9)
+
+
+def test_slow_ramps_get_one_name():
+    bench = ready_bench()
+    bench.inject("vfd-slow-ramps")
+    assert attempt(bench.client().move, 300)[1].faults == ("drive_frequency",)
+
+
+def test_a_drive_with_no_torque_is_not_silent_beside_a_load_cell():
+    bench = ready_bench(axis_with(load={"source": "cell"}))
+    bench.inject("vfd-torque-zero")
+    assert "no_torque" in bench.client().move(260).warnings
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({"motor": {"model": "90LB4"}, "drive": {"profile": "contactor"}}, "closed_brake"),
+        ({"motor": {"model": "90LB4"}}, "protection_brake_test"),
+        ({"jack": {"screw": "KGT32x40"}, "load": {"force_kn": 2}}, "brake_overload"),
+    ],
+)
+def test_check_says_what_the_brake_cannot_do(changes, name):
+    def warned(axis):
+        return name in {each.name for each in check_axis(axis).warnings}
+
+    assert (warned(axis_with(**changes)), warned(axis_with())) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("seat", "name"),
+    [({"force_kn": 2}, "seat_shows"), ({"stiffness_kn_per_mm": 0.7}, "seat_depth")],
+)
+def test_check_refuses_a_seat_that_the_torque_cannot_find(seat, name):
+    findings = check_axis(example("sluice-gate", seat=seat)).findings
+    assert [each.status for each in findings if each.name == name] == ["failed"]
