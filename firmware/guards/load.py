@@ -109,7 +109,7 @@ class LoadGuard(Guard):
         if self._jam.lasts(self._jams(), seen.span_ms):
             self.verdict.trip(faults.JAM, load.torque_permille)
         elif seen.most >= 0 and load.by_drive(self._direction):
-            self._judge(seen.least * seen.sure, seen.most, seen.span_ms)
+            self._judge(seen.least * seen.sure, seen.likely, seen.most, seen.span_ms)
 
     def _jams(self) -> bool:
         run = self.readings.run
@@ -117,13 +117,13 @@ class LoadGuard(Guard):
         spare = self._load.torque_permille - self.p[params.JAM_PERMILLE]
         return fast and spare > 0 and spare > self.readings.observer.spent_permille()
 
-    def _judge(self, least: int, most: int, elapsed_ms: int) -> None:
-        """The load lies between these two."""
+    def _judge(self, least: int, likely: int, most: int, elapsed_ms: int) -> None:
+        """The load lies between `least` and `most`."""
         move = self.readings.run.move
         word = _bound_word(move.direction)
         bound_um = self.words[word]
         limit = self._limit(move, self.words[record.POSITION_UM])
-        self._too_high = most > limit and self.readings.observer.may_judge()
+        self._too_high = likely > limit
         # What a start or a ramp hides is no rise.
         rose = self._last_share > 0 and least > self._last_share + (limit >> 5)
         self._level_ms += elapsed_ms
@@ -179,7 +179,7 @@ class LoadGuard(Guard):
         if not run.driving():
             return
         if load.by_cell(self._direction) and load.measured:
-            self._judge(load.share, load.share, elapsed_ms)
+            self._judge(load.share, load.share, load.share, elapsed_ms)
         if self._free_um(run.move) <= 0 and not self.verdict.given:
             self._trip(load.known_share())
 

@@ -82,6 +82,7 @@ class Observer:
         self.age_ms = 0  # of the drive's torque
         self.span_ms = 0  # between its last two figures, in the tick that brings one; else 0
         self.least = self.most = -1  # the force that this figure shows, or -1 if it shows none
+        self.likely = 0  # between them
         self.sure = False  # or else a start or a ramp may be in it
         self.short_of_flux = False  # its figures are not those of a turning motor
         self._kept_permille = 0  # the torque when the shaft last kept up
@@ -107,10 +108,6 @@ class Observer:
         """The most torque that may go into speeding up a motor that keeps up."""
         speeds_up = self._run.stage == progress.ACCELERATE and not self.lag_ms
         return self._p[params.RAMP_PERMILLE] if speeds_up and self.drive_ahead(5) >= 0 else 0
-
-    def may_judge(self) -> bool:
-        """Whether a sound load shows as one at creep speed. By current, that needs the slip."""
-        return self.fine or not self._slip
 
     def drive_ahead(self, share: int) -> int:
         """1 if the drive's frequency is 1/`share` above what was asked of it, -1 below, else 0."""
@@ -233,15 +230,19 @@ class Observer:
             # Before the shaft has turned, the first may still hold the current against the brake.
             stays = self.short_of_flux and self._kept_permille > 0
             self.short_of_flux = stays or self._misfits(torque)
-        if run.stage <= progress.BREAKAWAY and (self.turning_ms < 0 or not self.fine):
+        starting = run.stage <= progress.BREAKAWAY
+        held = self.turning_ms < 0 or (starting and not self.fine)
+        if held and starting:
             self._braked_permille = max(self._braked_permille, torque)
-            return
         braking = run.phase == progress.BRAKING and run.phase_ms >= p[params.BRAKE_CLOSE_MS]
-        if self.turning_ms < 0 or braking or (self.fine and moved_um <= 0):
-            return
         # The drive took this figure some time ago.
-        fresh = self.turning_ms > max(self.span_ms, SPEED_WINDOW_MS)
-        if not fresh and p[params.BRAKE_OPEN_MS] and 16 * torque > 15 * self._braked_permille:
+        fresh = not held and self.turning_ms > max(self.span_ms, SPEED_WINDOW_MS)
+        if held:  # but a coarse sensor may miss a whole short move
+            if self.fine or run.phase != progress.RUNNING or run.phase_ms <= self.span_ms:
+                return
+        elif braking or (self.fine and moved_um <= 0):
+            return
+        elif not fresh and p[params.BRAKE_OPEN_MS] and 16 * torque > 15 * self._braked_permille:
             return
         slip = self._slip
         if slip:
@@ -259,6 +260,8 @@ class Observer:
         plain = level or (slowing and resists and least > p[params.RAMP_PERMILLE])
         self.least = load.share_of(least if plain else least - p[params.RAMP_PERMILLE])
         self.most = load.share_of(most)
+        # By current with no fine slip, a sound load at creep speed can read as much as `most`.
+        self.likely = self.most if self.fine else load.share_of(least)
         if direction == p[params.LOAD_SIGN]:
             if self.sure and level:
                 self.proven_share = self.least
@@ -267,4 +270,4 @@ class Observer:
             ahead_um = self._ahead_um + moved_um - travel.covered_um(run.speed_um_s, self.span_ms)
             self._ahead_um = max(-self._blur_um, min(ahead_um, 2 * self._blur_um))
         if self._ahead_um > self._blur_um:
-            self.least = self.most = 0
+            self.least = self.most = self.likely = 0

@@ -23,6 +23,7 @@ _HALVINGS = 8
 _SEAT_ERROR = {True: 0.10, False: 0.25}  # by a load cell, and by the motor
 _SEAT_BLUR_S = 0.02  # of the moment at which the axis stops
 _SEAT_CLEARANCE = 1.3  # of its force over what a sound move reads
+_HIDDEN = 0.6  # of what the worst sound move reads; a usual one may read as much
 _SEAT_TORQUE = 1.1  # of the motor's rated torque
 
 
@@ -268,19 +269,23 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
         "mm",
         "jackguard",
         msg("Move the limit switch further behind the seat, or fit a load cell"),
-        message=msg("Travel into the seat with that scatter, against the end of its window"),
+        message=msg("Way into the seat if its force comes out high, against the room there"),
         estimate=not by_cell,
     )
     if not by_cell and axis.measured.running_percent is None:  # or `commission` has tried it
         part = abs(axis.load_at_n(closing.position_mm)) / (axis.load_n or 1)
+        cold_n = overload.trip_n(axis, 0, False, part, closing.way)
         yield at_least(
             "seat_shows",
             closing.force_kn,
-            overload.trip_n(axis, 0, False, part, closing.way) / 1000,
+            cold_n / 1000,
             "kN",
             "jackguard",
             msg("Raise seat.force_kn, or fit a load cell"),
-            message=msg("The seat's force, against what a cold machine may read before it"),
+            message=msg(
+                "The seat's force, against what the free travel can seem to take when cold"
+            ),
+            severity="failed" if force_n < _HIDDEN * cold_n else "warning",
             estimate=True,
         )
     yield at_most(

@@ -227,7 +227,7 @@ def test_a_load_that_sinks_before_a_late_brake_closes_is_named(target_mm):
 def test_a_start_that_an_emergency_stop_cut_short_does_not_trip_the_next():
     bench = ready_bench(axis_with(drive={"profile": "terminal"}))
     bench.machine.panel.emergency_stop = True
-    hold(bench, "up", 0.7)
+    bench.client().jog(1, 0.6)
     bench.machine.panel.emergency_stop = False
     bench.run(5)
     bench.rig.drive.start_delay_s = 0.4

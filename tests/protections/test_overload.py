@@ -337,3 +337,20 @@ def test_a_load_is_weighed_by_current_in_the_weakened_field(motor, hz, real_kn):
     status = client.status()
     assert status.load_kn == pytest.approx(real_kn, rel=0.07)
     assert "no_torque" not in status.warnings
+
+
+@pytest.mark.parametrize("encoder", [{"kind": "analogue", "range_mm": 750}, {"kind": "none"}])
+@pytest.mark.parametrize("seconds", [0.35, 0.6])
+def test_jogs_too_short_for_a_coarse_sensor_do_not_push_an_overload_on(encoder, seconds):
+    def jogged_mm(load_n):
+        bench = loaded(axis_with(load={"overload_kn": 11}, encoder=encoder), Load(load_n))
+        client, from_mm = bench.client(), bench.machine.position_mm
+        ends = []
+        while len(ends) < 40 and "refused" not in ends:
+            ends.append(attempt(client.jog, 1, seconds)[0])
+            client.reset()
+        return ends[-1] == "refused", bench.machine.position_mm - from_mm
+
+    refused, way_mm = jogged_mm(17_000)
+    assert refused and way_mm < 15
+    assert not jogged_mm(8000)[0]
