@@ -238,11 +238,12 @@ class Observer:
         # The drive took this figure some time ago.
         fresh = not held and self.turning_ms > max(self.span_ms, SPEED_WINDOW_MS)
         if held:  # but a coarse sensor may miss a whole short move
-            if self.fine or run.phase != progress.RUNNING or run.phase_ms <= self.span_ms:
-                return
-        elif braking or (self.fine and moved_um <= 0):
-            return
-        elif not fresh and p[params.BRAKE_OPEN_MS] and 16 * torque > 15 * self._braked_permille:
+            shows = not self.fine and run.phase == progress.RUNNING and run.phase_ms > self.span_ms
+        else:
+            stale = not fresh and 16 * torque > 15 * self._braked_permille
+            shows = not (braking or (self.fine and moved_um <= 0))
+            shows = shows and not (stale and p[params.BRAKE_OPEN_MS])
+        if not shows:
             return
         slip = self._slip
         if slip:

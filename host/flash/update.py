@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from jackguard.host.axis import Axis
 from jackguard.host.errors import BadInput, NoAnswer, Refused
-from jackguard.host.flash import advice, install, tally
+from jackguard.host.flash import advice, install, spacing
 from jackguard.host.flash.boardfile import BoardFile, load_board, parse_board
 from jackguard.host.flash.chips import CHIPS, Chip
 from jackguard.host.flash.repl import BAUD, Repl, System
@@ -42,7 +42,7 @@ class Update:
         try:
             board = self._choose_board(repl)
             kept_main = install.install(repl, install.Release.build(board), progress)
-            tally.set_apart(repl)
+            spacing.space_out(repl)
         except OSError as error:
             cause = (
                 msg("its flash is full; remove other files")

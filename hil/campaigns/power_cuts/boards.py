@@ -12,7 +12,7 @@ from jackguard.hil.campaigns.power_cuts.disk import Disk, Geometry, LittleFiles
 from jackguard.hil.campaigns.power_cuts.witness import Witness
 from jackguard.hil.lockstep import Bench
 from jackguard.host.axis import Axis, parse_axis
-from jackguard.host.flash import tally
+from jackguard.host.flash import spacing
 from jackguard.host.flash.boardfile import load_board
 from jackguard.host.flash.install import Release, install
 from jackguard.host.plan import compile_axis
@@ -51,7 +51,7 @@ def release(geometry: Geometry) -> Release:
 def flash(disk: Disk, new: Release) -> None:
     """What `jackguard flash` does to a board's file system."""
     install(disk, new)
-    tally.set_apart(disk)
+    spacing.space_out(disk)
 
 
 @functools.cache

@@ -11,7 +11,7 @@ from littlefs import LittleFSError, lfs
 
 from jackguard.hil.benches.flash import PowerCut
 from jackguard.hil.campaigns.power_cuts.chip import BLOCK_BYTES, Chip
-from jackguard.host.flash import tally
+from jackguard.host.flash import spacing
 from jackguard.shared import record
 
 _FLAGS: Any = lfs.LFSFileFlag
@@ -108,8 +108,7 @@ class Disk:
         """The firmware's files, by the names that it knows them by."""
         folders = self.entries("").keys() & record.FOLDERS
         found = (item for folder in folders for item in self.tree(folder).items())
-        fillers = (*tally.SPACERS, tally.FIRST_DRAFT)  # empty files of `jackguard flash`
-        return {name: held for name, held in found if held or name not in fillers}
+        return {name: held for name, held in found if held or not spacing.is_filler(name)}
 
     def read(self, path: str) -> bytes:
         with closing(_File(self, path, "rb")) as file:

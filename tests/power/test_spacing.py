@@ -7,7 +7,7 @@ import pytest
 from jackguard.firmware.storage.record_file import RecordFile
 from jackguard.hil.campaigns.power_cuts.chip import BLOCK_BYTES
 from jackguard.hil.campaigns.power_cuts.disk import GEOMETRIES, PICO, Disk, LittleFiles
-from jackguard.host.flash import tally
+from jackguard.host.flash import spacing
 from jackguard.shared import record
 from support.disks import installed
 
@@ -52,13 +52,13 @@ def outcomes(disk):
 
 
 @pytest.mark.parametrize("in_use", [False, True])
-def test_only_the_record_goes_back(in_use):
+def test_neither_goes_back(in_use):
     disk = installed(PICO)
     if in_use:
         disk.write(record.path("tally"), b"from an earlier release")
-        tally.set_apart(disk)
-    tally.set_apart(disk)
-    assert outcomes(disk) == {(False, False), (True, False)}
+        spacing.space_out(disk)
+    spacing.space_out(disk)
+    assert outcomes(disk) == {(False, False)}
 
 
 def test_without_it_both_go_back():
@@ -66,11 +66,11 @@ def test_without_it_both_go_back():
 
 
 @pytest.mark.parametrize("geometry", GEOMETRIES, ids=lambda g: g.board)
-def test_it_leaves_the_files_as_they_were_and_takes_two_blocks_once(geometry):
+def test_it_leaves_the_files_as_they_were_and_takes_four_blocks_once(geometry):
     disk = installed(geometry)
-    for name in ("day", "days0", "tally"):
+    for name in ("config", "events00", "record", "day", "days0", "tally"):
         disk.write(record.path(name), name.encode())
-    before, free = disk.tree("tally"), disk.free_blocks()
+    before, free = disk.data(), disk.free_blocks()
     for _ in range(3):
-        tally.set_apart(disk)
-        assert (disk.tree("tally"), disk.free_blocks()) == (before, free - 2)
+        spacing.space_out(disk)
+        assert (disk.data(), disk.free_blocks()) == (before, free - 4)
