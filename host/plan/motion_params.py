@@ -13,6 +13,7 @@ from jackguard.shared import params
 _SELF_COOLING_HZ = 25.0  # Nozag 5.1
 TORQUE_FROM_HZ = 15.0  # below it, a drive without an encoder of its own guesses poorly
 _DRIVE_TORQUE_LIMIT = 1.5  # of the motor's rating
+_BOOSTED = 1.1  # times the torque at its current limit, under V/f with a boost
 _MAINS_LAG_MS = 20
 _ROTATION_PULSES = 3  # may go missing
 
@@ -74,7 +75,7 @@ def _brake_test_hz(axis: Axis) -> float:
     motor = axis.motor
     if axis.on_mains or axis.file.encoder.kind != "incremental":
         return 0.0  # it needs a limited torque, and a sensor that sees the hub's play
-    if motor.brake_torque_nm < obstacle.most_torque_nm(axis):
+    if motor.brake_torque_nm < _BOOSTED * obstacle.most_torque_nm(axis):
         return 0.0  # a drive that will not run as slowly as it is told pulls with all it has
     # The test moves up, and a load that pushes that way adds its own torque.
     load_nm = axis.train.holding_torque_nm(axis.load_n) if axis.aided(True) else 0.0

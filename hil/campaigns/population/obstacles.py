@@ -17,7 +17,7 @@ class Impact:
     way: int
     of_rating: float
     of_figure: float
-    """The real peak, over `obstacle.peak_kn`; or over `in_ramp_kn`, if it was still speeding up."""
+    """The real peak, over `obstacle.peak_kn`; or over `in_ramp_kn`, if it was in a ramp."""
     faults: tuple[str, ...]
 
 
@@ -34,13 +34,14 @@ def impact(made: Plant, rng: random.Random, way: int = 0) -> Impact | None:
     machine.load = replace(machine.load, workpiece=obstacle)
     ramp_mm = travel.speed_mm_s * (axis.file.motion.ramp_s * travel.top_hz / 100 + 0.2)
     in_ramp = abs(at_mm - machine.position_mm) < ramp_mm
-    figure_kn = report.obstacle.in_ramp_kn if in_ramp else report.obstacle.peak_kn
     client = bench.client()
     with suppress(JackguardError):
         client.jog(way, 60)
     status = client.status()
     if not status.faults and way * (end_mm - status.position_mm) < 1 + travel.tolerance_mm:
         return None
+    in_ramp |= abs(end_mm - machine.position_mm) < ramp_mm
+    figure_kn = report.obstacle.in_ramp_kn if in_ramp else report.obstacle.peak_kn
     peak_kn = machine.judge.peak_force_n / 1000
     return Impact(way, peak_kn / axis.jack.rated_kn, peak_kn / figure_kn, status.faults)
 
