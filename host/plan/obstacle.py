@@ -13,7 +13,7 @@ from jackguard.host.modules.schedule import line_timing
 from jackguard.host.plan import overload, stopping
 
 _USUAL_MM = 10  # in which the default obstacle takes the rated load
-_LESS_FRICTION = 0.9  # of the catalogue's: the same torque then makes more force
+_LESS_FRICTION = 0.93  # of the catalogue's: the same torque then makes more force
 _MORE_INERTIA = 1.2
 _DRIVE_LIMIT = 1.5  # of the rated current
 _STEP_S = 0.004
@@ -96,7 +96,7 @@ def peak_n(
     if jam:
         late_s += _JAM_S + period_s
     elif n_per_mm * speed_mm_s * period_s < trip_n / 24:
-        late_s += _PATIENT_S
+        late_s += max(_PATIENT_S - period_s, 0)
     elif n_per_mm * speed_mm_s * period_s > trip_n / 3 and not by_cell:
         late_s += period_s  # it takes two readings to show a rise
     trip_n *= 1 if by_cell else gain

@@ -19,6 +19,8 @@ class Impact:
     of_figure: float
     """The real peak, over `obstacle.peak_kn`; or over `in_ramp_kn`, if it was in a ramp."""
     faults: tuple[str, ...]
+    of_peak: float
+    """Over `obstacle.peak_kn`, wherever it was."""
 
 
 def impact(made: Plant, rng: random.Random, way: int = 0) -> Impact | None:
@@ -43,15 +45,19 @@ def impact(made: Plant, rng: random.Random, way: int = 0) -> Impact | None:
     in_ramp |= abs(end_mm - machine.position_mm) < ramp_mm
     figure_kn = report.obstacle.in_ramp_kn if in_ramp else report.obstacle.peak_kn
     peak_kn = machine.judge.peak_force_n / 1000
-    return Impact(way, peak_kn / axis.jack.rated_kn, peak_kn / figure_kn, status.faults)
+    of_peak = peak_kn / report.obstacle.peak_kn
+    return Impact(way, peak_kn / axis.jack.rated_kn, peak_kn / figure_kn, status.faults, of_peak)
 
 
 def summary(impacts: list[Impact]) -> dict[str, float]:
     shares = [each.of_figure for each in impacts] or [0]
+    plain = [each.of_peak for each in impacts] or [0]
     return {
         "met": len(impacts),
         "above_the_rating": sum(each.of_rating > 1 for each in impacts),
         "above_twice_the_rating": sum(each.of_rating > 2 for each in impacts),
         "median_of_figure": round(statistics.median(shares), 2),
         "most_of_figure": round(max(shares), 2),
+        "median_of_peak_kn": round(statistics.median(plain), 3),
+        "most_of_peak_kn": round(max(plain), 2),
     }
