@@ -50,6 +50,7 @@ class Controller:
         self.axis: Axis | None = None
         self._buttons: Buttons | Operator | None = None
         self._line: Polled | None = None
+        self._chores: list[Callable[[int], None]] = []
         try:
             self._start(board)
         except Exception as error:
@@ -100,14 +101,17 @@ class Controller:
         self._tick_ms = board.ticks_ms()
 
     def _dismantle(self) -> None:
-        # MicroPython's collector takes a stale word on the stack for a reference. Emptied, the
-        # two that each pass calls keep nothing alive.
-        for part in (self.axis, self._line):
+        # MicroPython's collector takes a stale word on the stack for a reference. Emptied, what
+        # each pass calls and loops over keeps little alive.
+        axis = self.axis
+        self._chores.clear()
+        for part in (axis.guards.load.readings, axis.guards, axis, self._line) if axis else ():
             for name in list(part.__dict__) if part else ():
+                if type(held := getattr(part, name)) is list:
+                    held.clear()
                 delattr(part, name)
         self.axis = self._buttons = self._line = None
         self.pins.io = self.board
-        self._chores: list[Callable[[int], None]] = []
         gc.collect()
 
     def build(self) -> None:

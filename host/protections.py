@@ -16,7 +16,7 @@ _WEIGHS_SLOW_MOVES = 200  # the first firmware that guards slow, short and rever
 _WATCHES_FRICTION = 300
 _CLOSE = 1.5  # a trip within so many times the permitted load is a measured one
 TOO_LATE = 2.0  # and one beyond this protects nothing
-_HEAVY_PERMILLE = 700  # to start such a load can take all the torque of a brake test
+_HEAVY_PERMILLE = 600  # to start such a load can take all the torque of a brake test
 _WEAR_SWITCHES = signals.IN_WEAR_1 | signals.IN_WEAR_2 | signals.IN_WEAR_3 | signals.IN_WEAR_4
 _FIT_A_CELL = msg('Fit a load cell (load.source = "cell")')
 _FIT_A_SENSOR = msg('Fit a proximity switch at the motor (encoder.kind = "pulse")')

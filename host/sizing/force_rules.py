@@ -270,6 +270,7 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
         "jackguard",
         msg("Move the limit switch further behind the seat, or fit a load cell"),
         message=msg("Way into the seat if its force comes out high, against the room there"),
+        severity="warning" if axis.file.measured else "failed",  # `commission` tries the seat
         estimate=not by_cell,
     )
     if not by_cell and axis.measured.running_percent is None:  # or `commission` has tried it
