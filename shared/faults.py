@@ -183,7 +183,8 @@ DRIFT = FAULTS.add(
     "drift",
     "the axis moved while it should stand",
     "Support the load. Check the brake, the coupling, and the encoder or draw wire. Look for "
-    "too much load. Reset and home.",
+    "too much load. If the motor ran, check the contactors and the relays on the board. Reset and "
+    "home.",
     value="travel at rest",
     unit="µm",
 )
@@ -192,7 +193,8 @@ BRAKE_SLIP = FAULTS.add(
     "brake_slip",
     "the axis took too far to stop, or the motor pulled through the closed brake",
     "Support the load. Check the brake's lining, air gap and relay, and that the drive follows "
-    "its setpoint. Look for too much load, or a welded contactor. Reset and home.",
+    "its setpoint. Look for too much load, or a welded contactor. Check a draw wire's clamp. "
+    "Reset and home.",
     value="travel with the brake closed",
     unit="µm",
 )
