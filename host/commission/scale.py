@@ -143,6 +143,7 @@ def _run(job: Job, way_mm: float) -> tuple[int, float, float | None]:
         if job.axis.file.seat:
             question = msg("In which direction is there more room? The room ends at the seat.")
         way = 1 if job.engineer.choose("room", question, ("up", "down")) == "up" else -1
+    barred = 0
     while True:
         job.engineer.instruct("mark", msg("Mark where the load stands, to measure its travel."))
         mover = Mover(
@@ -154,7 +155,12 @@ def _run(job: Job, way_mm: float) -> tuple[int, float, float | None]:
                 plan.homing_speed_mm_s,
             ),
         )
-        counted_mm, shares = _jog(job, mover, way, way_mm)
+        try:
+            counted_mm, shares = _jog(job, mover, way, way_mm)
+        except Mistake as mistake:  # a draw wire knows the soft limits before homing
+            if mistake.name != "beyond_limit" or barred == -way:
+                raise
+            barred, counted_mm, shares = way, 0, []
         if counted_mm >= way_mm / 2:
             return way, counted_mm, statistics.median(shares) if shares else None
         job.engineer.tell(msg("That run was too short to measure."))

@@ -319,7 +319,7 @@ GAPS = (
         "reversed switch with the axis on it",
         "(lower|upper)-switch-reversed",
         lambda _, outcome: outcome.on_switch,
-        ("touched",),
+        ("touched", "misnamed"),
         final_limits=True,
     ),
     Gap(
