@@ -90,9 +90,8 @@ class Observer:
         self._ahead_um = 0  # a load that turns the motor runs ahead; its torque is no resistance
 
     def end(self, cut: bool) -> None:
-        self.owed_um = (
-            0 if cut or self.turning_ms >= 0 else min(self.owed_um + self.lag_um, _MOST_NM)
-        )
+        moved = self.turning_ms >= 0 or self._run.travelled_um > self._position.count_um
+        self.owed_um = 0 if cut or moved else min(self.owed_um + self.lag_um, _MOST_NM)
         self.speed_um_s = self.lag_um = 0
 
     def held(self) -> bool:

@@ -8,10 +8,12 @@ from jackguard.host.errors import Refused
 from jackguard.host.language import msg
 from jackguard.host.link.teaching import Lesson, can_teach
 from jackguard.host.plan.force import seat_reading_n
+from jackguard.host.plan.overload import by_current
 from jackguard.shared import codes
 
 _CLOSE_ENOUGH = 0.05
 _FAR_OFF = 2.0
+_BOOSTED = 0.35  # of the force: at creep speed, the current of a V/f boost reads as the rest
 
 
 def prove(job: Job) -> None:
@@ -65,7 +67,8 @@ def _seat(job: Job, seat: SeatSection) -> None:
     if true_kn is None:
         return
     job.note(msg("Seat's force by the gauge"), msg("{0:g} kN", true_kn))
-    if not 1 / _FAR_OFF < true_kn / seat.force_kn < _FAR_OFF:
+    least = _BOOSTED if by_current(job.axis) else 1 / _FAR_OFF
+    if not least < true_kn / seat.force_kn < _FAR_OFF:
         raise Mistake(
             "seat_force",
             msg("the gauge shows {0:g} kN in place of {1:g} kN", true_kn, seat.force_kn),
