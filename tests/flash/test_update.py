@@ -58,6 +58,12 @@ def test_a_running_board_hands_over_and_keeps_its_pins_and_position(board):
     assert "update" in [event.name for event in board.bench.client().events().events]
 
 
+def test_an_update_spaces_the_data_out(board):
+    update.Update("COM5").run()
+    assert board.entries("data").keys() == {"pad", "record.new"}
+    assert board.entries("tally").keys() == {"tally.new"}
+
+
 def test_a_moving_axis_is_refused_and_left_to_move(board):
     board.bench.machine.panel.press("up")
     board.bench.run(1.5)

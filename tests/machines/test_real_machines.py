@@ -283,3 +283,14 @@ def test_check_says_what_the_brake_cannot_do(changes, name):
 def test_check_refuses_a_seat_that_the_torque_cannot_find(seat, name):
     findings = check_axis(example("sluice-gate", seat=seat)).findings
     assert [each.status for each in findings if each.name == name] == ["failed"]
+
+
+def test_jogs_that_are_each_too_short_to_show_a_dead_encoder_add_up():
+    bench = ready_bench()
+    client = bench.client()
+    bench.inject("encoder-dead")
+    assert not client.jog(1, 0.4).faults
+    for _ in range(8):
+        attempt(client.jog, 1, 0.4)
+    assert client.status().faults == ("no_motion",)
+    assert bench.machine.position_mm < 205
