@@ -135,8 +135,9 @@ def _least_trip_n(
     rated_nm = motor.rated_torque_nm
     cold_nm = max(idle_nm, _READING_ERROR * rated_nm)  # cold grease doubles the idle torque
     percent = axis.measured.creep_percent if creeping else axis.measured.running_percent
-    measured = percent is not None and not (reverse and axis.opposes != "both")
-    if percent is None or not measured:
+    if reverse and axis.opposes != "both":
+        percent = None  # it was measured against the load
+    if percent is None:
         load_nm = axis.train.motor_torque_nm(lifting_force_n(axis, part * axis.load_n)) - idle_nm
         load_nm *= lowering_share(axis) if reverse else 1
         sound_nm = idle_nm + _sound_factor(axis, creeping) * load_nm + cold_nm
@@ -152,7 +153,7 @@ def _least_trip_n(
     if tight or file.load.curve or file.seat:  # a trip near the load has no reserve
         unknown_a = max(unknown_a, _BOOST_LEFT * motor.no_load_current_a)
     # What was measured may have been rounded down, by as much as a later reading is rounded up.
-    error_a = max(step_a / 2, unknown_a) + measured * step_a / 2
+    error_a = max(step_a / 2, unknown_a) + (0 if percent is None else step_a / 2)
     flux = _BOOSTED_FLUX if creeping or reverse else 1  # the reverse trip holds at any speed
     read_nm = max(_by_current_nm(axis, sound_nm / each, error_a, each) for each in (1, flux))
     return load_of_torque_n(axis, max(read_nm, _LEAST_BY_CURRENT * rated_nm))
