@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from jackguard.host.axis import Axis
-from jackguard.host.drives import compile_drive
+from jackguard.host.drives import ModbusProfile, compile_drive
 from jackguard.host.modules import signals
 from jackguard.host.modules.line import Module, drive_on_line, line_settings, modules_of
 from jackguard.shared import driveblock, ioblock, sensors
 
+SETPOINT_CHARS = 19
 _FAST_MS = 50  # the period of buttons and loads
 _SLOW_MS = 500
 _RENEW_MS = 2000  # of an output, which a module loses with its supply
@@ -78,6 +79,26 @@ class Timing:
         return min(2 * period_ms + self.age_ms + _RIDE_THROUGH_MS, 60_000)
 
 
+def exchange_ms(axis: Axis, chars: int) -> float:
+    """What a request and its reply usually take, with the silence after them."""
+    char_ms, drive = line_settings(axis).char_ms, drive_on_line(axis)
+    return chars * char_ms + _USUAL_REPLY_MS + _gap_ms(char_ms, drive)
+
+
+def _gap_ms(char_ms: float, drive: ModbusProfile | None) -> float:
+    return max(3.5 * char_ms, 1.75, drive.line.gap_ms if drive else 0) + 2
+
+
+def drive_reads(axis: Axis) -> list[int]:
+    """The characters of each read in a move. In a ramp, a setpoint goes with each."""
+    if not drive_on_line(axis):
+        return []
+    torque_nm = axis.motor.rated_torque_nm
+    block = compile_drive(axis.file.drive, motor_rated_torque_nm=torque_nm, folder=axis.folder)
+    reads = range(block[driveblock.MOVING_READS])
+    return [13 + 2 * block[driveblock.READS + 2 * read + 1] for read in reads]
+
+
 def line_timing(axis: Axis) -> Timing | None:
     """None without modules."""
     modules = modules_of(axis)
@@ -85,20 +106,15 @@ def line_timing(axis: Axis) -> Timing | None:
     if not jobs:
         return None
     char_ms, drive = line_settings(axis).char_ms, drive_on_line(axis)
-    gap_ms = max(3.5 * char_ms, 1.75, drive.line.gap_ms if drive else 0) + 2
-    exchanges = [max(job.chars for job in jobs)]
-    if drive:
-        torque_nm = axis.motor.rated_torque_nm
-        block = compile_drive(axis.file.drive, motor_rated_torque_nm=torque_nm, folder=axis.folder)
-        for read in range(block[driveblock.MOVING_READS]):
-            exchanges += (13 + 2 * block[driveblock.READS + 2 * read + 1], 19)
-    cycle_ms = math.ceil(sum(n * char_ms + _USUAL_REPLY_MS + gap_ms for n in exchanges))
+    longest, reads = max(job.chars for job in jobs), drive_reads(axis)
+    exchanges = [longest, *reads] + [SETPOINT_CHARS] * len(reads)
+    cycle_ms = math.ceil(sum(exchange_ms(axis, chars) for chars in exchanges))
     reply_ms = max(module.profile.reply_ms for module in modules)
     return Timing(
         cycle_ms,
-        math.ceil(exchanges[0] * char_ms + reply_ms + 3 * gap_ms) if drive else 0,
+        math.ceil(longest * char_ms + reply_ms + 3 * _gap_ms(char_ms, drive)) if drive else 0,
         _FAST_MS + cycle_ms * sum(job.function != 6 for job in jobs),
-        math.ceil(exchanges[0] * char_ms + _USUAL_REPLY_MS + gap_ms),
+        math.ceil(exchange_ms(axis, longest)),
     )
 
 

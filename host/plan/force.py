@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from jackguard.host.axis import Axis
 from jackguard.host.axis.force import Points, SeatSection, values_within
-from jackguard.host.plan import obstacle, overload, seat, sensing, stopping
+from jackguard.host.plan import obstacle, overload, seat, stopping
+from jackguard.host.plan.obstacle import power_start_s
 from jackguard.host.plan.travel import TravelPlan, seat_window
 from jackguard.host.plan.units import q15, share, um
 from jackguard.shared import forceblock, params, sensors
@@ -25,7 +26,6 @@ _COLD_IDLE = 0.6  # of the idle torque
 _SLOW = 0.35  # more at a standstill than at top speed (Shigley, equation 15-38)
 _MOTOR_LOSSES = 0.09  # of its rated power, with no load
 _LOAD_LOSSES = 1.05  # on the rest
-_TRANSDUCER_S = 0.25  # to settle after the starting current
 
 _NONE = forceblock.MOST_SHARE
 
@@ -181,12 +181,6 @@ def _power_words(axis: Axis) -> dict[int, int]:
         forceblock.POWER_IDLE_PERMILLE: round(1000 * _MOTOR_LOSSES * motor.power_kw / rated_kw),
         forceblock.POWER_START_MS: round(1000 * power_start_s(axis)),
     }
-
-
-def power_start_s(axis: Axis) -> float:
-    brake_s = 1.3 * axis.brake_open_ms / 1000 * axis.motor.has_brake
-    settle_s = _TRANSDUCER_S * (1.5 if axis.file.load.band_percent else 1)  # a band is narrow
-    return brake_s + 1.3 * sensing.run_up_s(axis) + settle_s
 
 
 def parts(axis: Axis) -> int:

@@ -7,10 +7,9 @@ figure takes no credit for the encoder: a drive that makes up for slip shows it 
 import math
 
 from jackguard.host.axis import Axis
-from jackguard.host.drives import ModbusProfile, load_profile
-from jackguard.host.modules.line import carried, line_settings
-from jackguard.host.modules.schedule import line_timing
-from jackguard.host.plan import overload, stopping
+from jackguard.host.modules.line import carried, drive_on_line, line_settings
+from jackguard.host.modules.schedule import SETPOINT_CHARS, drive_reads, exchange_ms, line_timing
+from jackguard.host.plan import overload, sensing, stopping
 
 _USUAL_MM = 10  # in which the default obstacle takes the rated load
 _LESS_FRICTION = 0.93  # of the catalogue's: the same torque then makes more force
@@ -18,23 +17,21 @@ _MORE_INERTIA = 1.2
 _DRIVE_LIMIT = 1.5  # of the rated current
 _STEP_S = 0.004
 _PATIENT_S = 0.2  # the board waits so long over a force that hardly rises
+_RISE_S = 0.06  # and so long for each step of a rise...
+_RISE = 1 / 28  # ...of so much of the trip
 _JAM_S = 0.09
+_CELL_PERIOD_S = 0.1
 _CELL_S = 0.07  # the amplifier's lag, and a reading's age
 _SLOW_CELL_S = 0.3  # on an I/O module or a classic ESP32
-_POWER_S = 0.08
-_REQUESTS = 3  # for each figure of the drive
+_POWER_S = 0.08  # the transducer's lag
+_POWER_PERIOD_S = 0.03
+_TRANSDUCER_S = 0.25  # to settle after the starting current
 _REQUEST_BITS = 25 * 11
 _TURNAROUND_S = 0.008
 
 
 def stiffness_n_per_mm(axis: Axis) -> float:
     return 1000 * (axis.file.load.obstacle_kn_per_mm or axis.jack.rated_kn / _USUAL_MM)
-
-
-def _request_s(axis: Axis) -> float:
-    if not isinstance(load_profile(axis.file.drive.profile, axis.folder), ModbusProfile):
-        return _POWER_S / _REQUESTS
-    return _REQUEST_BITS / line_settings(axis).baud + _TURNAROUND_S
 
 
 def _modules_s(axis: Axis) -> float:
@@ -47,7 +44,55 @@ def _modules_s(axis: Axis) -> float:
 
 def reading_age_s(axis: Axis) -> float:
     """When the board gets it."""
-    return _POWER_S if axis.on_mains else _request_s(axis)
+    if not drive_on_line(axis):
+        return _POWER_S
+    return _REQUEST_BITS / line_settings(axis).baud + _TURNAROUND_S
+
+
+def power_start_s(axis: Axis) -> float:
+    """So long after a start, a transducer shows no load."""
+    brake_s = 1.3 * axis.brake_open_ms / 1000 * axis.motor.has_brake
+    settle_s = _TRANSDUCER_S * (1.5 if axis.file.load.band_percent else 1)  # a band is narrow
+    return brake_s + 1.3 * sensing.run_up_s(axis) + settle_s
+
+
+def _period_s(axis: Axis, in_ramp: bool) -> float:
+    """Between two figures of the motor's torque."""
+    reads = drive_reads(axis)
+    exchanges = reads + [SETPOINT_CHARS] * len(reads) * in_ramp
+    round_s = sum(exchange_ms(axis, chars) for chars in exchanges) / 1000
+    return (round_s or _POWER_PERIOD_S) + _modules_s(axis)
+
+
+def _readings_s(time_s: float, period_s: float) -> float:
+    return period_s * math.ceil(time_s / period_s)
+
+
+def _cell_late_s(axis: Axis, n_per_s: float, trip_n: float, roomy: bool) -> float:
+    late_s = _CELL_S if roomy and "load" not in carried(axis) else _SLOW_CELL_S
+    hardly_rises = n_per_s * _CELL_PERIOD_S < _RISE * trip_n
+    return late_s + (_PATIENT_S - _CELL_PERIOD_S) * hardly_rises
+
+
+def _motor_late_s(
+    axis: Axis, n_per_s: float, trip_n: float, from_n: float, jam: bool, in_ramp: bool
+) -> float:
+    """From the force that trips to the reading at which the load guard acts."""
+    period_s = _period_s(axis, in_ramp)
+    if jam:
+        late_s = period_s + _readings_s(_JAM_S, period_s)
+    elif n_per_s * _readings_s(_RISE_S, period_s) < _RISE * trip_n:
+        late_s = max(_readings_s(_PATIENT_S, period_s), 2 * period_s)
+    else:
+        # It takes two steps to show a rise, and a steep one has passed the trip before that.
+        steps, shown_n = 2, from_n
+        if overload.by_current(axis):  # a light load does not show, so that is one step more
+            steps, shown_n = 3, max(from_n, trip_n / 2)
+        late_s = max(period_s, steps * period_s - ((1 - _RISE) * trip_n - shown_n) / n_per_s)
+    late_s += reading_age_s(axis)
+    if in_ramp and axis.on_mains:
+        return max(late_s, power_start_s(axis) - (trip_n - from_n) / n_per_s)
+    return late_s
 
 
 def most_torque_nm(axis: Axis, percent: float | None = None) -> float:
@@ -72,10 +117,11 @@ def peak_n(
     roomy: bool = True,
     jam: bool = False,
     in_ramp: bool = False,
+    from_n: float = 0,
 ) -> float:
     """`trip_n` is what the sensor must read, or infinite; with `jam`, for the jam trip.
 
-    `roomy`: the board is no classic ESP32.
+    `roomy`: the board is no classic ESP32. `from_n` is the load before the obstacle.
     """
     train, motor = axis.train, axis.motor
     n_per_mm = n_per_mm or stiffness_n_per_mm(axis)
@@ -85,20 +131,11 @@ def peak_n(
     most_nm = most_torque_nm(axis, torque_percent)
     mm_s_per_hz = stopping.mm_s_per_hz(axis)
     speed_mm_s = hz * mm_s_per_hz
+    n_per_s = n_per_mm * speed_mm_s
     if by_cell:
-        late_s = _CELL_S if roomy and "load" not in carried(axis) else _SLOW_CELL_S
-        period_s = 0.1
+        late_s = _cell_late_s(axis, n_per_s, trip_n, roomy)
     else:
-        period_s = _REQUESTS * _request_s(axis) + _modules_s(axis)
-        late_s = period_s + reading_age_s(axis) * (2 if axis.on_mains else 1)
-    if in_ramp and not (by_cell or axis.on_mains):
-        late_s += _request_s(axis)  # setpoints take the line too
-    if jam:
-        late_s += _JAM_S + period_s
-    elif n_per_mm * speed_mm_s * period_s < trip_n / 24:
-        late_s += max(_PATIENT_S - period_s, 0)
-    elif n_per_mm * speed_mm_s * period_s > trip_n / 3 and not by_cell:
-        late_s += period_s  # it takes two readings to show a rise
+        late_s = _motor_late_s(axis, n_per_s, trip_n, from_n, jam, in_ramp)
     trip_n *= 1 if by_cell else gain
     stall_n = max(most_nm - idle_nm, 0) / nm_per_n
     force_n = min(trip_n, stall_n)

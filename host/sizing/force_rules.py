@@ -18,6 +18,8 @@ from jackguard.shared import forceblock, params
 from jackguard.shared.travel import slowing_um
 
 _RAMPS_SHARE = 0.3  # of the stroke
+_SURE_BY_CURRENT = 1.3  # times its scatter: the board trips on the least that a current can mean
+_PEAK_ERROR = 1.1  # a real peak may be so many times its figure; a remedy allows for that
 _FAR_ABOVE = 2.5  # times the working load
 _HALVINGS = 8
 _SEAT_ERROR = {True: 0.10, False: 0.25}  # by a load cell, and by the motor
@@ -38,7 +40,8 @@ class Obstacle:
     classic_esp32_kn: float
     """That board reads a load cell less often."""
     in_ramp_kn: float
-    """A ramp hides some force. On a stroke that is mostly ramps, the others allow for that too."""
+    """A ramp, or a start on the mains, hides some force. On a stroke of which these take much, the
+    others allow for that too."""
 
 
 def _trips_n(axis: Axis, block: Sequence[int], way: int) -> list[tuple[float, float]]:
@@ -59,6 +62,13 @@ def _trips_n(axis: Axis, block: Sequence[int], way: int) -> list[tuple[float, fl
     return found
 
 
+def _unsteady_mm(axis: Axis, block: Sequence[int]) -> float:
+    """The travel of a whole stroke in which the motor's figures hide some force."""
+    if axis.on_mains:
+        return obstacle.power_start_s(axis) * block[params.TOP_UM_S] / 1000
+    return 2 * slowing_um(array("i", block), block[params.TOP_UM_S]) / 1000
+
+
 def _peak_n(
     axis: Axis,
     block: Sequence[int],
@@ -71,25 +81,34 @@ def _peak_n(
 ) -> float:
     """By the overload trip, or by the jam trip if that is sooner."""
     by_cell = axis.file.load.source == "cell" and way == axis.cell_sign
+    in_ramp |= _unsteady_mm(axis, block) > _RAMPS_SHARE * axis.stroke_mm
     peak_n = partial(
-        obstacle.peak_n, axis, hz=hz, torque_percent=torque_percent, roomy=roomy, in_ramp=in_ramp
+        obstacle.peak_n,
+        axis,
+        hz=hz,
+        torque_percent=torque_percent,
+        roomy=roomy,
+        in_ramp=in_ramp,
+        from_n=min(axis.load_n, trip_n) * axis.opposed(way > 0),
     )
 
     def load_n(permille: int) -> float:
         return overload.load_of_torque_n(axis, axis.motor.rated_torque_nm * permille / 1000)
 
-    ramps_mm = 2 * slowing_um(array("i", block), block[params.TOP_UM_S]) / 1000
-    hidden_n = 0.0
-    if not axis.on_mains and (in_ramp or ramps_mm > _RAMPS_SHARE * axis.stroke_mm):
-        hidden_n = load_n(block[params.RAMP_PERMILLE]) - load_n(0)
-    trip_n += 0 if by_cell else hidden_n
-    if not by_cell and overload.by_current(axis) and math.isfinite(trip_n):
-        trip_n += overload.scatter_n(axis, trip_n, 0)
-    peaks_n = [peak_n(trip_n, by_cell)]
+    def needed_n(limit_n: float) -> float:
+        """What the motor must show, for the board to be sure of this much."""
+        if in_ramp and not axis.on_mains:
+            limit_n += load_n(block[params.RAMP_PERMILLE]) - load_n(0)
+        if overload.by_current(axis) and math.isfinite(limit_n):
+            limit_n += _SURE_BY_CURRENT * overload.scatter_n(axis, limit_n, 0)
+        return limit_n
+
+    if hz < TORQUE_FROM_HZ and axis.opposed(way > 0) and not by_cell:
+        creep_n = block[params.CREEP_SHARE] * 1000 * axis.jack.rated_kn / 32768
+        trip_n = max(trip_n, min(creep_n, trip_n * overload.creep_allowance(axis)))
+    peaks_n = [peak_n(trip_n if by_cell else needed_n(trip_n), by_cell)]
     if overload.drive_weighs(axis) and hz >= TORQUE_FROM_HZ:
-        peaks_n.append(
-            peak_n(load_n(block[params.JAM_PERMILLE]) + in_ramp * hidden_n, False, jam=True)
-        )
+        peaks_n.append(peak_n(needed_n(load_n(block[params.JAM_PERMILLE])), False, jam=True))
     return min(peaks_n)
 
 
@@ -172,7 +191,7 @@ def _obstacle(axis: Axis, travel: TravelPlan, block: Sequence[int], in_ramp: boo
     buckles = limit_n < limits.breaking_n(axis, axis.stroke_mm * (way < 0), way)
     remedy = ""
     if over > 1:
-        remedy = _obstacle_remedy(axis, travel, partial(peak_n, way), trip_n, limit_n)
+        remedy = _obstacle_remedy(axis, travel, partial(peak_n, way), trip_n, limit_n / _PEAK_ERROR)
     words = msg("Peak force on an obstacle in a move {0}, against {1}")
     if in_ramp:
         words = msg("Peak force on an obstacle just after a start {0}, against {1}")
@@ -369,7 +388,7 @@ def findings(axis: Axis, travel: TravelPlan, block: Sequence[int] | None) -> Ite
         )
     if block:
         yield (steady := _obstacle(axis, travel, block, False))
-        if steady.status == "ok" and not axis.on_mains:
+        if steady.status == "ok" and overload.drive_weighs(axis):
             yield _obstacle(axis, travel, block, True)
         yield from _far_trip(axis, block)
         yield from _landing(axis)

@@ -6,7 +6,7 @@ import click
 
 from jackguard.hil.campaigns.figures import report
 from jackguard.hil.campaigns.population.life import live
-from jackguard.hil.campaigns.population.obstacles import summary
+from jackguard.hil.campaigns.population.obstacles import overstated, summary
 
 
 @click.command()
@@ -22,6 +22,9 @@ def main(axes: int, seed: int, first: int, jobs: int | None) -> None:
             if life.failures:
                 click.echo(f"{life.name} ({life.kind}): {'; '.join(life.failures)}", err=True)
     failed = {life.name: life.failures for life in lives if life.failures}
+    obstacles = summary([life.impact for life in lives if life.impact])
+    if overstated(obstacles):
+        failed["obstacles"] = ["in the median, the peak is more than 25 % below check's figure"]
     figures = {
         "axes": axes,
         "seed": seed,
@@ -36,7 +39,7 @@ def main(axes: int, seed: int, first: int, jobs: int | None) -> None:
         "worst_seat_error": max(
             (round(abs(e), 3) for life in lives for e in life.seat_errors), default=0
         ),
-        "obstacles": summary([life.impact for life in lives if life.impact]),
+        "obstacles": obstacles,
         "failures": len(failed),
         "failed": failed,
     }
