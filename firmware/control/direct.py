@@ -8,9 +8,14 @@ proof, the next move in the other direction begins with it.
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from jackguard.firmware.control.sequence import Sequence
 from jackguard.firmware.guards.progress import RELEASING, SETTLING, STOP
 from jackguard.shared import codes, faults, params, signals, travel
+
+if TYPE_CHECKING:
+    from jackguard.firmware.control.sequence import Owner
 
 _PAIR = signals.OUT_FORWARD | signals.OUT_REVERSE
 _START_MS = 120  # from enable until the motor has its mains
@@ -19,13 +24,16 @@ _START_MS = 120  # from enable until the motor has its mains
 class DirectSequence(Sequence):
     _proven = -1  # the contactors that are known to open, as signals.OUT_* bits
 
+    def __init__(self, owner: Owner) -> None:
+        super().__init__(owner)
+        if self._p[params.POSITION_KIND] == params.POSITION_ANALOGUE:
+            self._stir_um += self._p[params.START_UM]  # its filter takes the run-up for travel
+
     def start(self) -> None:
         super().start()
         self._ran_on = self.inrush = self.calm = False
         move = self.move
         p = self._p
-        if p[params.POSITION_KIND] == params.POSITION_ANALOGUE:  # it takes the run-up for travel
-            self._stir_um = self._position.count_um + p[params.START_UM]
         if self._proven < 0:  # since boot; a position that was kept shows a clean stop
             self._proven = _PAIR * self._store.state.homed()
         other = signals.OUT_REVERSE if move.direction > 0 else signals.OUT_FORWARD

@@ -260,11 +260,7 @@ class Sequence(Progress):
         if self.phase_ms < p[params.LAG_MS] or not self._holds_load():
             return
         if self.tests_brake:
-            self._pulled_ms += elapsed_ms
-            if self._pulled_ms >= _BRAKE_TEST_MS:
-                self.tests_brake = False
-                self.speed_um_s = self._creep_um_s
-                self._judge_brake()
+            self._test_brake(elapsed_ms)
             return
         self._enter(RELEASING)
         if p[params.BRAKE_OPEN_MS]:
@@ -286,11 +282,17 @@ class Sequence(Progress):
         trip = min(p[params.PERMITTED_SHARE], p[params.PERMITTED_SHARE + params.CURVE_POINTS - 1])
         return load.strained(False) or load.share_of(load.torque_permille) > trip
 
-    def _judge_brake(self) -> None:
-        """The motor has pulled against the closed brake. A brake's hub has some play."""
-        play_um = self._p[params.BRAKE_TEST_UM_S] // 20 + self._position.noise_um
-        if self.travelled_um > play_um:
+    def _test_brake(self, elapsed_ms: int) -> None:
+        """The motor pulls against the closed brake. A sound one holds it within its hub's play."""
+        self._pulled_ms += elapsed_ms
+        if self.travelled_um > self._still_um:  # it is not held yet
+            self._still_um = self.travelled_um
+            self._pulled_ms = min(self._pulled_ms, _BRAKE_TEST_MS >> 1)
+        if self.travelled_um > self.speed_um_s // 20 + self._position.noise_um:
             self._owner.test_failed(faults.BRAKE_SLIP, self.travelled_um)
+        elif self._pulled_ms >= _BRAKE_TEST_MS:
+            self.tests_brake = False
+            self.speed_um_s = self._creep_um_s
 
     def _judge_enable(self, turning: bool) -> None:
         """Enable has been off for a while, and the run command has not been withdrawn."""

@@ -214,14 +214,13 @@ class Observer:
         run = self._run
         load = self._load
         p = self._p
-        direction = run.move.direction
         fast = run.speed_um_s >= p[params.TORQUE_FROM_UM_S]
-        load.read_drive(fast and load.opposes(direction) and run.steady())
-        least = most = torque = load.torque_permille
+        load.read_drive(fast and load.opposes(run.move.direction) and run.steady())
+        torque = load.torque_permille
         moved_um = run.travelled_um - self._sampled_um
         self._sampled_um = run.travelled_um
-        self.least = self.most = -1
-        if 2 * moved_um > travel.covered_um(run.speed_um_s, self.span_ms):
+        asked_um = travel.covered_um(run.speed_um_s, self.span_ms)
+        if 2 * moved_um > asked_um:
             self._kept_permille = torque
             self.short_of_flux = False
         elif self.lag_ms > self.span_ms and run.speed_um_s == p[params.CREEP_UM_S]:
@@ -229,21 +228,35 @@ class Observer:
             # Before the shaft has turned, the first may still hold the current against the brake.
             stays = self.short_of_flux and self._kept_permille > 0
             self.short_of_flux = stays or self._misfits(torque)
+        self.least = self.most = -1
+        if self._shows_load(torque, moved_um):
+            self._bracket(torque, moved_um - asked_um)
+
+    def _shows_load(self, torque: int, moved_um: int) -> bool:
+        """Or else the motor pulled against its brake, or against friction at rest."""
+        run = self._run
+        p = self._p
         starting = run.stage <= progress.BREAKAWAY
-        held = self.turning_ms < 0 or (starting and not self.fine)
-        if held and starting:
-            self._braked_permille = max(self._braked_permille, torque)
-        braking = run.phase == progress.BRAKING and run.phase_ms >= p[params.BRAKE_CLOSE_MS]
+        running = run.phase == progress.RUNNING
+        if self.turning_ms < 0 or (starting and not self.fine):
+            if starting:
+                self._braked_permille = max(self._braked_permille, torque)
+            self.sure = False
+            # A coarse sensor may miss a whole short move.
+            return running and not self.fine and run.phase_ms > self.span_ms
         # The drive took this figure some time ago.
-        fresh = not held and self.turning_ms > max(self.span_ms, SPEED_WINDOW_MS)
-        if held:  # but a coarse sensor may miss a whole short move
-            shows = not self.fine and run.phase == progress.RUNNING and run.phase_ms > self.span_ms
-        else:
-            stale = not fresh and 16 * torque > 15 * self._braked_permille
-            shows = not (braking or (self.fine and moved_um <= 0))
-            shows = shows and not (stale and p[params.BRAKE_OPEN_MS])
-        if not shows:
-            return
+        fresh = self.turning_ms > max(self.span_ms, SPEED_WINDOW_MS)
+        self.sure = fresh and running
+        stale = not fresh and p[params.BRAKE_OPEN_MS] and 16 * torque > 15 * self._braked_permille
+        braking = run.phase == progress.BRAKING and run.phase_ms >= p[params.BRAKE_CLOSE_MS]
+        return not (stale or braking or (self.fine and moved_um <= 0))
+
+    def _bracket(self, torque: int, ahead_um: int) -> None:
+        """The limits of the force. `ahead_um` is what the shaft has gained on its command."""
+        run = self._run
+        load = self._load
+        p = self._p
+        least = most = torque
         slip = self._slip
         if slip:
             slip.take(torque, self._drive.frequency_chz, run.travelled_um, self.turning_ms)
@@ -251,23 +264,24 @@ class Observer:
             most = slip.most
             load.cap(most)
         level = run.level_ms >= p[params.LAG_MS]
-        self.sure = fresh and run.phase == progress.RUNNING
+        beyond_ramp = least - p[params.RAMP_PERMILLE]
         # A motor that slows down takes less than its load, unless it has to brake the rotor.
         slowing = self._slowest_um_s == run.speed_um_s and run.stage == progress.DECELERATE
-        resists = load.opposes(direction) or (self.fine and self._ahead_um == -self._blur_um)
-        # No weight within the rating drives the motor so hard.
-        resists = resists or load.share_of(least - p[params.RAMP_PERMILLE]) > p[params.LOWERING_Q15]
-        plain = level or (slowing and resists and least > p[params.RAMP_PERMILLE])
-        self.least = load.share_of(least if plain else least - p[params.RAMP_PERMILLE])
+        resists = (
+            load.opposes(run.move.direction)
+            or (self.fine and self._ahead_um == -self._blur_um)
+            or load.share_of(beyond_ramp) > p[params.LOWERING_Q15]  # no weight drives it so hard
+        )
+        plain = level or (slowing and resists and beyond_ramp > 0)
+        self.least = load.share_of(least if plain else beyond_ramp)
         self.most = load.share_of(most)
         # By current with no fine slip, a sound load at creep speed can read as much as `most`.
         self.likely = self.most if self.fine else load.share_of(least)
-        if direction == p[params.LOAD_SIGN]:
+        if run.move.direction == p[params.LOAD_SIGN]:
             if self.sure and level:
                 self.proven_share = self.least
             return
         if level:  # a sum, since one figure's travel may be a count off
-            ahead_um = self._ahead_um + moved_um - travel.covered_um(run.speed_um_s, self.span_ms)
-            self._ahead_um = max(-self._blur_um, min(ahead_um, 2 * self._blur_um))
+            self._ahead_um = max(-self._blur_um, min(self._ahead_um + ahead_um, 2 * self._blur_um))
         if self._ahead_um > self._blur_um:
             self.least = self.most = self.likely = 0

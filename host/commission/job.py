@@ -27,6 +27,7 @@ from jackguard.shared import config, params
 
 # On the mains each stop is from full speed, and these steps must not trip on what they measure.
 _BEFORE_THE_FIRST_STOP = ("direction", "scale")
+_CYCLES = "cycle.cycles_per_hour"
 _SETTLE_S = 1.0  # for a new configuration to hear from its drive and read its sensors
 
 
@@ -164,9 +165,8 @@ class Job:
 
     def amend(self, keys: Keys) -> None:
         """Write to the axis file, if it passes its check that way."""
-        amended = self.variant(keys)
-        for failure in check_axis(amended).failures:
-            raise Mistake(
+        for failure in check_axis(self.variant(keys)).failures:
+            mistake = Mistake(
                 "check_failed",
                 msg(
                     "with {0}, the axis fails its check: {1}",
@@ -175,8 +175,24 @@ class Job:
                 ),
                 msg("{0}.", failure.remedy.rstrip(".")),
             )
+            if not (cycles := self._most_cycles(keys)):
+                raise mistake
+            self.settle_in_file(mistake, {**keys, _CYCLES: cycles})
+            return
+        amended = self.variant(keys)
         self.write(keys)
         self.axis = amended
+
+    def _most_cycles(self, keys: Keys) -> float:
+        """An hour, with which the check passes; 0 if the planned work is not why it fails."""
+        cycle = self.axis.file.cycle
+        if not cycle:
+            return 0
+        for percent in range(98, 49, -4):
+            cycles = float(f"{cycle.cycles_per_hour * percent / 100:.3g}")
+            if check_axis(self.variant({**keys, _CYCLES: cycles})).ok:
+                return cycles
+        return 0
 
     def write(self, keys: Keys) -> None:
         """Without a check."""

@@ -206,7 +206,8 @@ def _coast(job: Job, mover: Mover, way: int) -> Overrun:
     if not _counted(job):
         job.engineer.instruct("mark", msg("Mark where the load stands, to measure its travel."))
         mover = Mover(job, msg("The axis runs {0}, and stops hard.", WAYS[way]))
-    from_mm = mover.position_mm()
+    # The stop before may have ended a little beyond the soft limit.
+    from_mm = min(max(mover.position_mm(), plan.soft_low_mm), plan.soft_high_mm)
     try:
         mover.run(codes.COMMAND_COAST_TEST, round(1000 * (from_mm + way * run_up_mm)), percent)
     except Tripped as trip:

@@ -6,15 +6,17 @@ Times and windows are the board's own, so that a cycle which passes here is not 
 import math
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from jackguard.host.axis import Axis
+from jackguard.host.axis.force import SeatSection
 from jackguard.host.axis.sections import CycleSection
 from jackguard.host.catalogue.gears.operation import Operation
 from jackguard.host.language import msg
 from jackguard.host.limits import hour_duty_percent, lifting_force_n, limits
 from jackguard.host.plan import TravelPlan, wear_plan
 from jackguard.host.plan.seat import stiffest_n_per_mm
+from jackguard.host.plan.travel import seat_window
 from jackguard.host.sizing import heat_rules
 from jackguard.host.sizing.findings import Finding, at_least, at_most
 from jackguard.shared import duty, params
@@ -37,6 +39,10 @@ class Work:
     """The hourly ED that the board keeps to."""
     slow: bool = False
     """Too slow for the motor's own fan."""
+    window_s: float = 0
+    """The board starts toward a seat only with time to creep through its whole window."""
+    approach_s: float = 0
+    """From the other soft limit to that window."""
 
 
 def work(
@@ -52,12 +58,28 @@ def work(
     p = array("i", block)
     # The move before may have ended a tolerance beyond its target.
     distance_um = math.ceil(1000 * travel_mm) + p[params.TOLERANCE_UM]
-    return Work(
+    move = Work(
         travel_mm,
         usable_mm,
         move_ms(p, distance_um, p[params.TOP_UM_S]) / 1000,
         p[params.GEAR_DUTY_MS] / (10 * _HOUR_S),
         p[params.TOP_UM_S] < p[params.LOW_SPEED_UM_S],
+    )
+    return _with_seat(axis, axis.file.seat, travel, p, move) if axis.file.seat else move
+
+
+def _with_seat(
+    axis: Axis, seat: SeatSection, travel: TravelPlan, p: "array[int]", move: Work
+) -> Work:
+    """Each cycle creeps on to the seat once, and off it."""
+    creep_mm_s = (p[params.CREEP_UM_S] - p[params.SLIP_UM_S]) / 1000
+    window = seat_window(axis, seat, travel)
+    pressed_mm = seat.window_mm + 1000 * seat.force_kn / stiffest_n_per_mm(axis, seat)
+    return replace(
+        move,
+        move_s=move.move_s + (pressed_mm + seat.unseat_mm) / creep_mm_s / 2,
+        window_s=abs(window.end_mm - window.begin_mm) / creep_mm_s,
+        approach_s=move_ms(p, round(1000 * move.usable_mm), p[params.TOP_UM_S]) / 1000,
     )
 
 
@@ -103,6 +125,8 @@ def findings(axis: Axis, move: Work) -> Iterator[Finding]:
         yield from _duty(axis, cycle, move)
         yield from _starts_and_travel(axis, cycle, move)
         yield _life(axis, cycle, move)
+    if move.window_s:
+        yield from _closing(axis, move)
     if move.slow:
         yield _slow_running(axis, cycle, move)
     yield from heat_rules.findings(axis, move.travel_mm, move.move_s)
@@ -150,6 +174,26 @@ def _one_move(axis: Axis, move: Work) -> Iterator[Finding]:
             ),
             message=msg("Time for a whole stroke, against the ED budget of {0} s", window_s),
             severity="warning",
+        )
+
+
+def _closing(axis: Axis, move: Work) -> Iterator[Finding]:
+    for ending, percent, window_s, source in _rules(axis, move):
+        budget_s = math.inf if percent >= 100 else window_s * percent / 100
+        never = move.window_s + 2 * _START_AND_STOP_S > budget_s
+        yield at_most(
+            f"seat_time{ending}",
+            move.approach_s + move.window_s,
+            budget_s,
+            "s",
+            source,
+            msg("Raise motion.creep_hz, or make the seat stiffer")
+            if never
+            else msg("The controller will refuse that. Move near the seat first, and then close"),
+            message=msg(
+                "Time to close from the other end, against the ED budget of {0} s", window_s
+            ),
+            severity="failed" if never else "warning",
         )
 
 

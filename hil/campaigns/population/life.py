@@ -113,12 +113,19 @@ class _Day:
         if not seat:
             return
         self._bench.run(600)
+        warnings = {each.name for each in check_axis(self._axis).warnings}
+        if any(name.startswith("seat_time") for name in warnings):  # as its remedy says
+            from_mm, plan = self._client.status().position_mm, self._plan
+            near_mm = plan.soft_high_mm if seat.way > 0 else plan.soft_low_mm
+            for quarters in (1, 2, 3, 4):
+                part_mm = from_mm + (near_mm - from_mm) * quarters / 4
+                self._order(codes.COMMAND_MOVE, round(1000 * part_mm))
         for _ in range(2):
             self._order(codes.COMMAND_MOVE, round(1000 * seat.position_mm))
         if self._client.status().seated:
             error = self._bench.machine.pressing_n / 1000 / seat.force_kn - 1
             life.seat_errors.append(error)
-            warned = any(each.name == "seat_accuracy" for each in check_axis(self._axis).warnings)
+            warned = "seat_accuracy" in warnings
             if abs(error) > (0.1 if self._axis.file.load.source == "cell" else 0.25) and not warned:
                 life.failures.append(f"the seat's force is off by {error:+.0%}")
         elif not life.failures:
