@@ -102,7 +102,7 @@ class SeatedAxis(Axis):
         elif self.move.seeks == SEAT and not self.load.by_cell(self.move.direction):
             # The start would hide the force until it is too high, so the place has to do.
             self._stands_um = self._seated_um
-            self.load.pressing = p[params.SEAT_SHARE] >> 1
+            self.load.pressing = 3 * p[params.SEAT_SHARE] >> 2
         super().energised()
 
     def watch(self, elapsed_ms: int) -> None:
@@ -130,7 +130,8 @@ class SeatedAxis(Axis):
                 run.arrive()
 
     def _bears(self) -> bool:
-        return 5 * self.load.pressing > 2 * self.p[params.SEAT_SHARE]
+        free = self.load.free_share()
+        return 5 * (self.load.pressing - free) > 2 * (self.p[params.SEAT_SHARE] - free)
 
     def _take(self, share: int) -> None:
         if share < 0:
@@ -139,6 +140,7 @@ class SeatedAxis(Axis):
         along_um = self._along_um()
         full = p[forceblock.SEAT_READING] + 1
         self.load.pressing = fixed.scale(p[params.SEAT_SHARE], 32 * fixed.ratio(share, full, 1024))
+        share = max(share, self.load.free_share())
         risen = share - self._touch_share
         if share >= full:
             self._stands_um = min(self._stands_um, along_um)

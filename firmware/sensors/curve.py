@@ -63,6 +63,11 @@ class CurvedLoad(Load):
         unseen = self.source == params.LOAD_CELL and self._cell_way != self._p[params.LOAD_SIGN]
         return max(super().working_share(), self.pressing, self._nameplate * unseen)
 
+    def free_share(self) -> int:
+        """What the travel before the seat takes. A rise up to this is no sign of the seat."""
+        p = self._p
+        return min(self._nameplate * self.opposes(p[params.SEAT_WAY]), p[params.SEAT_SHARE] // 3)
+
     def known_share(self) -> int:
         unseen = self.source == params.LOAD_CELL and self._cell_way != self._p[params.LOAD_SIGN]
         return self._nameplate if unseen else super().known_share()

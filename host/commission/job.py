@@ -22,12 +22,14 @@ from jackguard.host.plan import TravelPlan, compile_axis, travel_plan
 from jackguard.host.plan.image import with_params
 from jackguard.host.plan.travel import outermost_switches_mm
 from jackguard.host.sizing.check import check_axis
+from jackguard.host.sizing.cycle_rules import most_cycles
 from jackguard.host.text import read_text
 from jackguard.shared import config, params
 
 # On the mains each stop is from full speed, and these steps must not trip on what they measure.
 _BEFORE_THE_FIRST_STOP = ("direction", "scale")
 _CYCLES = "cycle.cycles_per_hour"
+_FEWEST_CYCLES = 0.01
 _SETTLE_S = 1.0  # for a new configuration to hear from its drive and read its sensors
 
 
@@ -186,13 +188,12 @@ class Job:
     def _most_cycles(self, keys: Keys) -> float:
         """An hour, with which the check passes; 0 if the planned work is not why it fails."""
         cycle = self.axis.file.cycle
-        if not cycle:
-            return 0
-        for percent in range(98, 49, -4):
-            cycles = float(f"{cycle.cycles_per_hour * percent / 100:.3g}")
-            if check_axis(self.variant({**keys, _CYCLES: cycles})).ok:
-                return cycles
-        return 0
+
+        def passes(cycles: float) -> bool:
+            return check_axis(self.variant({**keys, _CYCLES: max(cycles, _FEWEST_CYCLES)})).ok
+
+        cycles = most_cycles(passes, cycle.cycles_per_hour) if cycle and passes(0) else 0
+        return cycles if cycles and passes(cycles) else 0
 
     def write(self, keys: Keys) -> None:
         """Without a check."""

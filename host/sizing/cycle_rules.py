@@ -197,7 +197,7 @@ def _closing(axis: Axis, move: Work) -> Iterator[Finding]:
         )
 
 
-def _most_cycles(fits: Callable[[float], bool], planned: float) -> float:
+def most_cycles(fits: Callable[[float], bool], planned: float) -> float:
     """An hour, rounded down."""
     low, high = 0.0, planned
     for _ in range(24):
@@ -211,7 +211,7 @@ def _duty(axis: Axis, cycle: CycleSection, move: Work) -> Iterator[Finding]:
         def counted(cycles_per_hour: float) -> float:
             return _counted_percent(move.move_s, 2 * cycles_per_hour, window_s)
 
-        most = _most_cycles(lambda cycles: counted(cycles) <= percent, cycle.cycles_per_hour)
+        most = most_cycles(lambda cycles: counted(cycles) <= percent, cycle.cycles_per_hour)
         fewer = msg(
             "Plan at most {0:g} cycles an hour, or choose a faster ratio or a ball screw", most
         )
