@@ -56,7 +56,9 @@ def name(readings: Readings, p: array[int], evidence: int) -> int:
         evidence |= _CRAWLS
     if readings.load.torque_permille < 0:
         evidence |= _UNKNOWN
-    elif readings.load.strained(readings.run.calm):
+    elif readings.load.strained(readings.run.calm) or (
+        4 * drive.current_ca > 5 * p[params.RATED_CURRENT_CA]  # short of flux, it has less torque
+    ):
         evidence |= _STRAINED
     # Swapped phases look like a load that a weak motor cannot hold.
     doubtful = _UNKNOWN | _SLOW_DRIVE | _BACKWARD * (seen.turning_ms < 0)
