@@ -137,7 +137,7 @@ def figure_rows(report: Report) -> list[tuple[str, str]]:
             report.obstacle.kn_per_mm,
         )
         if report.obstacle.in_ramp_kn > 1.05 * report.obstacle.peak_kn:
-            peak += msg("; {0:.3g} kN while it speeds up or slows down", report.obstacle.in_ramp_kn)
+            peak += msg("; {0:.3g} kN just after a start, or in a ramp", report.obstacle.in_ramp_kn)
         rows.append((msg("On an obstacle"), peak))
     lengths = (
         (msg("Screw length"), sizing.screw_length_mm),

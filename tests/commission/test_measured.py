@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,9 @@ import pytest
 from jackguard.hil.campaigns.commissioning import Trial
 from jackguard.hil.from_axis import machine_spec
 from jackguard.host.axis import load_axis
+from jackguard.host.commission.mistakes import Mistake
+from jackguard.host.sizing.check import check_axis
+from jackguard.host.sizing.cycle_rules import most_cycles
 from support.axis_files import axis_with
 
 AXES = Path(__file__).parents[1] / "machines" / "axes"
@@ -55,6 +59,21 @@ def test_it_finds_what_the_machine_is_like_and_a_later_run_shows_what_has_change
         f"before: {found.start_delay_ms} ms"
         in job.progress.results["direction"].facts["Drive's start delay"]
     )
+
+
+@pytest.mark.parametrize("agreed", [True, False])
+def test_a_slow_machine_whose_cycle_no_longer_fits_may_plan_fewer_cycles(agreed, begin):
+    def passes(cycles):
+        return check_axis(axis_with(jack={"stroke_mm": 120}, cycle={"cycles_per_hour": cycles})).ok
+
+    planned = most_cycles(passes, 100)
+    trial = begin(file={"cycle": {"cycles_per_hour": planned}}, answers={"write": agreed})
+    with nullcontext() if agreed else pytest.raises(Mistake, match="fails its check"):
+        trial.open().amend({"measured.start_delay_ms": 900})
+    axis = load_axis(trial.path)
+    assert check_axis(axis).ok
+    assert (axis.measured.start_delay_ms == 900) == agreed
+    assert (axis.file.cycle.cycles_per_hour < planned) == agreed
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from jackguard.firmware.guards.obstacle import ObstacleGuard
-from jackguard.hil.campaigns.population.obstacles import impact
+from jackguard.hil.campaigns.population.obstacles import Impact, impact, overstated, summary
 from jackguard.hil.campaigns.population.plant import plant
 from jackguard.hil.campaigns.sound_machine import EXAMPLES
 from jackguard.hil.lockstep import Bench
@@ -38,11 +38,20 @@ def run_into(axis, way=1, away_mm=40):
 
 
 @pytest.mark.parametrize(
-    "keys", [{}, {"load.overload_kn": 9.6}, {"load.source": "cell"}, POWER], ids=str
+    "keys",
+    [
+        {},
+        {"load.overload_kn": 9.6},
+        {"load.overload_kn": 9.6, "motion.speed_mm_s": 5},
+        {"load.overload_kn": 9.6, "drive.profile": "danfoss-fc51"},
+        {"load.source": "cell"},
+        POWER,
+    ],
+    ids=str,
 )
 def test_check_foresees_the_peak(keys):
     axis = lift(keys)
-    peak_kn, faults = run_into(axis)
+    peak_kn, faults = max(run_into(axis, 1, mm) for mm in (40, 40.7, 41.4))
     assert faults in (("overload",), ("jam",))
     assert 0.7 < peak_kn / check_axis(axis).obstacle.up_kn < 1.1
 
@@ -54,6 +63,17 @@ def test_check_warns_of_a_peak_that_only_a_start_passes():
     peak_kn = max(run_into(axis, 1, mm)[0] for mm in (3, 6))
     assert 1.1 * check_axis(axis).obstacle.up_kn < peak_kn
     assert peak_kn < 1.1 * check_axis(axis).obstacle.in_ramp_kn
+
+
+def test_the_figure_for_a_start_holds_while_a_transducer_is_blind():
+    axis = lift(POWER | {"load.overload_kn": 9.6})
+    figures, peak_kn = check_axis(axis).obstacle, run_into(axis, 1, 0.1)[0]
+    assert 1.1 * figures.up_kn < peak_kn < 1.1 * figures.in_ramp_kn
+
+
+@pytest.mark.parametrize(("share", "fails"), [(0.74, True), (0.76, False)])
+def test_the_campaign_fails_a_figure_that_is_far_too_high(share, fails):
+    assert overstated(summary([Impact(1, 1, share, (), share)] * 500)) == fails
 
 
 # Against a load that a coarse sensor seemed to overtake; and as the axis begins to slow down.

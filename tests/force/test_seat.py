@@ -205,6 +205,24 @@ def test_check_refuses(keys, failure):
     assert any(failure in each.name for each in check_axis(press(**keys)).failures)
 
 
+@pytest.mark.parametrize(("creep_hz", "status"), [(5, "failed"), (5.3, "warning"), (12, "ok")])
+def test_check_and_the_board_agree_on_the_time_to_close(creep_hz, status):
+    soft = {"seat__stiffness_kn_per_mm": 0.6, "seat__position_mm": 90, "cycle": None}
+    axis = press(duty__percent=5.5, motion__creep_hz=creep_hz, **soft)
+    assert {each.name: each.status for each in check_axis(axis).findings}["seat_time"] == status
+    if status != "failed":
+        spec = replace(machine_spec(axis), seat=Workpiece(90, 600, -1))
+        bench = Bench.ready(axis, spec)
+        client = bench.client()
+        client.move(check_axis(axis).travel.soft_high_mm)
+        bench.run(700)
+        if status == "ok":
+            assert client.seat().seated
+        else:
+            with pytest.raises(Refused, match="too long"):
+                client.seat()
+
+
 def test_released_firmware_and_a_classic_esp32_get_no_seat():
     data = compile_axis(press())
     assert image.needs_room(data)

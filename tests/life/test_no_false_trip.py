@@ -13,7 +13,7 @@ from jackguard.hil.lockstep import Bench
 from jackguard.hil.machine import analogue, supply
 from jackguard.host.commission.mistakes import Mistake
 from jackguard.shared import codes, faults, record, signals
-from support.axis_files import axis_text, axis_with
+from support.axis_files import axis_text, axis_with, example
 from support.bench import ready_bench
 from support.operators import attempt, hold, stays_put
 
@@ -128,6 +128,20 @@ def test_a_lost_supply_is_named_needs_no_reset_and_starts_nothing(fitted, moving
     assert client.counters()["trips"] == len(logged)
     machine.panel.release("up")
     assert attempt(client.nudge, -1)[0] == "arrived"
+
+
+@pytest.mark.parametrize("contacts_s", [0.35, 0.5])
+def test_a_load_that_sinks_as_the_supply_fails_is_no_wrong_direction(contacts_s):
+    axis = example("ball-screw", drive={"profile": "terminal"})
+    bench = ready_bench(axis, replace(machine_spec(axis), brake_close_s=0.1))
+    bench.machine.supply.drop_s = {
+        signals.INPUTS & ~supply.RELAYS: contacts_s
+    }  # the relays go first
+    bench.inject("supply-lost", bench.now_s + 1)
+    attempt(bench.client().jog, 1, 3, 1)
+    bench.run(3)
+    assert bench.machine.judge.highest_mm > bench.machine.position_mm + 0.3
+    assert bench.client().status().faults == ()
 
 
 def test_a_boot_at_a_desk_changes_no_record():

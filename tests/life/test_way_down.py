@@ -266,3 +266,13 @@ def test_a_nut_that_gives_way_shows_within_seconds_on_a_noisy_line():
         bench.client().status()
         bench.run(0.1)
     assert bench.client().status().faults == ("nut_worn",)
+
+
+def test_a_lower_switch_that_is_still_active_at_the_top_does_not_bar_the_way_down():
+    axis = axis_with(**SHORT)
+    bench = Bench.blank(axis, position_mm=51)
+    bench.inject("lower-switch-stuck")
+    bench.client().push(compile_axis(axis))
+    bench.run(2)
+    assert attempt(bench.client().home)[1].faults == ("both_switches",)
+    assert lowers(bench, by_bus)
