@@ -102,7 +102,7 @@ class SeatedAxis(Axis):
         elif self.move.seeks == SEAT and not self.load.by_cell(self.move.direction):
             # The start would hide the force until it is too high, so the place has to do.
             self._stands_um = self._seated_um
-            self.load.pressing = 3 * p[params.SEAT_SHARE] >> 2
+            self.load.pressing = 7 * p[params.SEAT_SHARE] >> 3
         super().energised()
 
     def watch(self, elapsed_ms: int) -> None:

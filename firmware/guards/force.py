@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from jackguard.firmware.guards.move import Move
     from jackguard.firmware.sensors.curve import CurvedLoad
 
-_SLACK_MS = 250
+_SLACK_MS = 150  # two readings: the torque soon rises again, as the screw begins to pull
 
 
 class ForceGuard(ObstacleGuard):

@@ -18,6 +18,7 @@ SWITCHES = {1: UPPER, -1: LOWER}
 
 _SPEED_WINDOW_S = 0.1  # the board measures its speed over this
 _FEWEST_SPEEDS = 5
+_ROCKING = 0.25  # of the highest speed: less is a shaft that rocks in a late brake
 _LEEWAY = 0.2
 _SPEED_FAULTS = {"overspeed", "underspeed", "brake_slip"}
 _COUNT_FAULTS = {"wrong_direction", "encoder_lost", "no_motion", *_SPEED_FAULTS}
@@ -123,8 +124,9 @@ def creep(
             raise _explained(job, seen, trip, way_mm, mover.counted)
         job.client.reset()
         return seen
-    if len(seen.speeds_mm_s) >= (2 if suspect else _FEWEST_SPEEDS):
-        settled = statistics.median(seen.speeds_mm_s[len(seen.speeds_mm_s) // 2 :])
+    turning = [mm_s for mm_s in seen.speeds_mm_s if mm_s > _ROCKING * max(seen.speeds_mm_s)]
+    if len(turning) >= (2 if suspect else _FEWEST_SPEEDS):
+        settled = statistics.median(turning[len(turning) // 2 :])
         if mistake := _wrong_speed(job, seen, settled, not suspect):
             raise mistake
     return seen

@@ -1,5 +1,6 @@
 """What every step works with: the axis file, its board, the engineer, and the notes so far."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -30,6 +31,7 @@ from jackguard.shared import config, params
 _BEFORE_THE_FIRST_STOP = ("direction", "scale")
 _CYCLES = "cycle.cycles_per_hour"
 _FEWEST_CYCLES = 0.01
+_WHOLE_CYCLES = 10
 _SETTLE_S = 1.0  # for a new configuration to hear from its drive and read its sensors
 
 
@@ -168,7 +170,9 @@ class Job:
     def amend(self, keys: Keys) -> None:
         """Write to the axis file, if it passes its check that way."""
         for failure in check_axis(self.variant(keys)).failures:
-            mistake = Mistake(
+            if self._plans_fewer_cycles(keys):
+                break
+            raise Mistake(
                 "check_failed",
                 msg(
                     "with {0}, the axis fails its check: {1}",
@@ -177,23 +181,35 @@ class Job:
                 ),
                 msg("{0}.", failure.remedy.rstrip(".")),
             )
-            if not (cycles := self._most_cycles(keys)):
-                raise mistake
-            self.settle_in_file(mistake, {**keys, _CYCLES: cycles})
-            return
         amended = self.variant(keys)
         self.write(keys)
         self.axis = amended
 
-    def _most_cycles(self, keys: Keys) -> float:
-        """An hour, with which the check passes; 0 if the planned work is not why it fails."""
+    def _plans_fewer_cycles(self, keys: Keys) -> bool:
+        """False if the planned work is not why the check fails with these keys."""
         cycle = self.axis.file.cycle
 
         def passes(cycles: float) -> bool:
             return check_axis(self.variant({**keys, _CYCLES: max(cycles, _FEWEST_CYCLES)})).ok
 
-        cycles = most_cycles(passes, cycle.cycles_per_hour) if cycle and passes(0) else 0
-        return cycles if cycles and passes(cycles) else 0
+        if not (cycle and passes(0)):
+            return False
+        most = most_cycles(passes, cycle.cycles_per_hour)
+        cycles = math.floor(most) if most >= _WHOLE_CYCLES else most
+        if not (cycles and passes(cycles)):
+            return False
+        mistake = Mistake(
+            "check_failed",
+            msg(
+                "as measured, a move takes longer than planned. The axis can make {0:g} cycles an "
+                "hour, and the axis file plans {1:g}",
+                cycles,
+                cycle.cycles_per_hour,
+            ),
+            msg("Plan fewer cycles, or make the drive start and the brake close sooner."),
+        )
+        self.settle_in_file(mistake, {_CYCLES: cycles})
+        return True
 
     def write(self, keys: Keys) -> None:
         """Without a check."""

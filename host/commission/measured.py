@@ -21,7 +21,7 @@ _SLOW_BITE = 1.2  # a motor nearly as strong as its brake makes that seem so muc
 _SAMPLE_S = trace.PERIOD_MS / 1000
 _REST_SAMPLES = 25
 _FINEST_MM = 0.003  # a trace holds whole micrometres
-_RECORDED_S = 5.0
+RECORDED_S = 5.0
 _RELEASE_S = 0.6  # longer than a poll takes to see it
 _START_S = 0.25  # of turning; the torque of the start is in it
 _SWITCHES = signals.IN_LOWER | signals.IN_UPPER
@@ -103,7 +103,7 @@ class Start:
             job.client.status()
             job.sleep(5 * _SAMPLE_S)
         move()
-        return cls(job, recent(job, _RECORDED_S))
+        return cls(job, recent(job, RECORDED_S))
 
     @property
     def whole(self) -> bool:

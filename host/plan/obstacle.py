@@ -22,10 +22,11 @@ _RISE = 1 / 28  # ...of so much of the trip
 _JAM_S = 0.09
 _CELL_PERIOD_S = 0.1
 _CELL_S = 0.07  # the amplifier's lag, and a reading's age
-_SLOW_CELL_S = 0.3  # on an I/O module or a classic ESP32
+_SLOW_CELL_S = 0.3  # on a classic ESP32, and the least on an I/O module
 _POWER_S = 0.08  # the transducer's lag
 _POWER_PERIOD_S = 0.03
 _TRANSDUCER_S = 0.25  # to settle after the starting current
+_SURE_BY_CURRENT = 1.3  # times its scatter
 _REQUEST_BITS = 25 * 11
 _TURNAROUND_S = 0.008
 
@@ -64,12 +65,31 @@ def _period_s(axis: Axis, in_ramp: bool) -> float:
     return (round_s or _POWER_PERIOD_S) + _modules_s(axis)
 
 
+def sure_by_current_n(axis: Axis, limit_n: float, hz: float) -> float:
+    """The load whose current cannot mean less than this limit.
+
+    Without a fine slip, the board puts all down to the flux that a V/f boost could give at `hz`.
+    """
+    motor = axis.motor
+    scattered_n = limit_n + _SURE_BY_CURRENT * overload.scatter_n(axis, limit_n, 0)
+    if axis.file.encoder.kind == "incremental" or hz > motor.rated_hz:
+        return scattered_n
+    unloaded = 1.8 * stopping.slip_hz(axis, motor.rated_torque_nm) / max(motor.rated_hz, 50)
+    surplus = min(0.44, max(0.05 + 5 / hz, unloaded + 0.22 * (motor.rated_hz / hz - 1)))
+    idle = motor.no_load_current_a**2 / (motor.rated_current_a**2 - motor.no_load_current_a**2)
+    flux_nm = motor.rated_torque_nm * math.sqrt(idle * surplus)
+    fluxed_nm = math.hypot(axis.train.motor_torque_nm(limit_n), flux_nm)
+    return max(scattered_n, overload.load_of_torque_n(axis, fluxed_nm))
+
+
 def _readings_s(time_s: float, period_s: float) -> float:
     return period_s * math.ceil(time_s / period_s)
 
 
 def _cell_late_s(axis: Axis, n_per_s: float, trip_n: float, roomy: bool) -> float:
-    late_s = _CELL_S if roomy and "load" not in carried(axis) else _SLOW_CELL_S
+    late_s = _CELL_S if roomy else _SLOW_CELL_S
+    if "load" in carried(axis) and (timing := line_timing(axis)):
+        late_s = max(_SLOW_CELL_S, _CELL_S + _CELL_PERIOD_S + timing.age_ms / 1000)
     hardly_rises = n_per_s * _CELL_PERIOD_S < _RISE * trip_n
     return late_s + (_PATIENT_S - _CELL_PERIOD_S) * hardly_rises
 

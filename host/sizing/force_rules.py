@@ -18,7 +18,6 @@ from jackguard.shared import forceblock, params
 from jackguard.shared.travel import slowing_um
 
 _RAMPS_SHARE = 0.3  # of the stroke
-_SURE_BY_CURRENT = 1.3  # times its scatter: the board trips on the least that a current can mean
 _PEAK_ERROR = 1.1  # a real peak may be so many times its figure; a remedy allows for that
 _FAR_ABOVE = 2.5  # times the working load
 _HALVINGS = 8
@@ -100,7 +99,7 @@ def _peak_n(
         if in_ramp and not axis.on_mains:
             limit_n += load_n(block[params.RAMP_PERMILLE]) - load_n(0)
         if overload.by_current(axis) and math.isfinite(limit_n):
-            limit_n += _SURE_BY_CURRENT * overload.scatter_n(axis, limit_n, 0)
+            limit_n = obstacle.sure_by_current_n(axis, limit_n, hz)
         return limit_n
 
     if hz < TORQUE_FROM_HZ and axis.opposed(way > 0) and not by_cell:
@@ -168,8 +167,8 @@ def _obstacle_remedy(
             ways.append(msg("load.overload_kn = {0:g} with a speed of {1:g} mm/s", near_kn, mm_s))
     if ways:
         return msg("It would hold with {0}", msg(", or ").join(ways))
-    if math.isinf(trip_n) and axis.on_mains:
-        return msg('Fit a power transducer (load.source = "power"), or a torque limiter')
+    if axis.on_mains and not axis.file.load.source:
+        return msg('Fit a torque limiter. A power transducer (load.source = "power") can lower it')
     return msg(
         "No speed or torque limit would hold. Fit a torque limiter or a larger jack, or keep "
         "obstacles out"

@@ -11,10 +11,12 @@ import pytest
 from jackguard.hil.campaigns.commissioning import Trial
 from jackguard.hil.from_axis import machine_spec
 from jackguard.host.axis import load_axis
+from jackguard.host.commission import ends
 from jackguard.host.commission.mistakes import Mistake
 from jackguard.host.sizing.check import check_axis
 from jackguard.host.sizing.cycle_rules import most_cycles
 from support.axis_files import axis_with
+from support.operators import attempt
 
 AXES = Path(__file__).parents[1] / "machines" / "axes"
 
@@ -68,12 +70,24 @@ def test_a_slow_machine_whose_cycle_no_longer_fits_may_plan_fewer_cycles(agreed,
 
     planned = most_cycles(passes, 100)
     trial = begin(file={"cycle": {"cycles_per_hour": planned}}, answers={"write": agreed})
-    with nullcontext() if agreed else pytest.raises(Mistake, match="fails its check"):
+    with nullcontext() if agreed else pytest.raises(Mistake, match="can make"):
         trial.open().amend({"measured.start_delay_ms": 900})
     axis = load_axis(trial.path)
     assert check_axis(axis).ok
     assert (axis.measured.start_delay_ms == 900) == agreed
     assert (axis.file.cycle.cycles_per_hour < planned) == agreed
+
+
+@pytest.mark.parametrize("boost", [0.04, None])
+def test_the_record_says_if_a_worn_brake_would_pass_its_test(boost, begin):
+    trial = begin(at="homing", position_mm=15)
+    trial.bench.rig.drive.boost = boost
+    job = trial.open()
+    ends.home(job)
+    trial.bench.machine.carry(job.axis.load_n)
+    trial.bench.inject("brake-slipping")
+    passes = not attempt(job.client.home)[1].faults
+    assert passes == bool(boost) == any("worn brake" in r for r in job.result.reservations)
 
 
 @pytest.mark.slow

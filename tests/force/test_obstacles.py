@@ -29,6 +29,7 @@ def run_into(axis, way=1, away_mm=40):
     """Returns the real peak in kN, and the faults."""
     bench = Bench.ready(axis)
     machine = bench.machine
+    bench.run(1)  # until I/O modules have answered
     n_per_mm = 1000 * check_axis(axis).obstacle.kn_per_mm
     obstacle = Workpiece(machine.position_mm + way * away_mm, n_per_mm, way)
     machine.load = replace(machine.load, workpiece=obstacle)
@@ -53,6 +54,25 @@ def test_check_foresees_the_peak(keys):
     axis = lift(keys)
     peak_kn, faults = max(run_into(axis, 1, mm) for mm in (40, 40.7, 41.4))
     assert faults in (("overload",), ("jam",))
+    assert 0.7 < peak_kn / check_axis(axis).obstacle.up_kn < 1.1
+
+
+MODULES = ["comwintop-pt8", "waveshare-ai8", "waveshare-dio8"]
+SLOW = {"motion.speed_mm_s": 6, "load.force_kn": 2, "load.overload_kn": 2.4, "cycle": None}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        SLOW | {"drive.profile": "mitsubishi-fr-d700", "encoder.kind": "none"},
+        {"load.source": "cell", "load.overload_kn": 9.6, "drive.baud": 9600}
+        | {"io.modules": MODULES, "temperature.sensor": "pt1000"},
+    ],
+    ids=["by current at a low frequency", "a cell on a slow line"],
+)
+def test_the_figure_holds_where_a_reading_is_unsure_or_late(keys):
+    axis = lift(keys)
+    peak_kn = max(run_into(axis, 1, 30 + 1.1 * n)[0] for n in range(6))
     assert 0.7 < peak_kn / check_axis(axis).obstacle.up_kn < 1.1
 
 

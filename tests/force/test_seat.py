@@ -103,6 +103,19 @@ def test_on_contactors_a_press_that_was_let_go_half_way_does_not_start_again():
     assert bench.machine.pressing_n == force_n
 
 
+@pytest.mark.parametrize(("working_kn", "force_kn"), [(10.5, 15), (18, 25)])
+def test_a_working_load_that_builds_up_in_the_window_is_not_the_seat(working_kn, force_kn):
+    keys = {"load.force_kn": working_kn, "load.source": "cell", "load.overload_kn": None}
+    keys |= {"jack.stroke_mm": 200, "seat.position_mm": 85, "seat.force_kn": force_kn}
+    keys |= {"seat.stiffness_kn_per_mm": 5, "seat.unseat_kn": None}
+    bench = Bench.ready(own.with_values(load_axis(EXAMPLES / "sluice-gate.toml"), keys))
+    client = bench.client()
+    client.seat()
+    client.nudge(3)
+    assert client.seat().seated
+    assert bench.machine.pressing_n == pytest.approx(1000 * force_kn, rel=0.1)
+
+
 def test_a_load_cell_shows_a_seat_that_has_given_way():
     bench, client = bench_with(press())
     client.seat()
