@@ -127,7 +127,7 @@ class LoadGuard(Guard):
         # What a start or a ramp hides is no rise.
         rose = self._last_share > 0 and least > self._last_share + (limit >> 5)
         self._level_ms += elapsed_ms
-        if rose or least < self._last_share or self._level_ms > _RISE_MS:
+        if rose or not 0 < self._last_share <= least or self._level_ms > _RISE_MS:
             self._rises = self._rises + 1 if rose else 0
             self._last_share = least
             self._level_ms = 0

@@ -79,6 +79,8 @@ class Observer:
         self._lag_nm = self._lead_nm = 0
         self._furthest_um = self._origin_um = self._sampled_um = 0
         self._slowest_um_s = self._fastest_um_s = 0
+        # The slowest at the drive's last two figures. Its frequency may be as old as the first.
+        self._then_um_s = self._last_um_s = self._p[params.CREEP_UM_S]
         self.age_ms = 0  # of the drive's torque
         self.span_ms = 0  # between its last two figures, in the tick that brings one; else 0
         self.least = self.most = -1  # the force that this figure shows, or -1 if it shows none
@@ -112,7 +114,7 @@ class Observer:
         """1 if the drive's frequency is 1/`share` above what was asked of it, -1 below, else 0."""
         chz_q15 = self._p[params.CHZ_Q15]
         drive_chz = self._drive.frequency_chz
-        low_chz = fixed.scale(self._slowest_um_s, chz_q15)
+        low_chz = fixed.scale(min(self._slowest_um_s, self._then_um_s), chz_q15)
         if drive_chz < low_chz - low_chz // share - 10:
             return -1
         # A wrong scale must show before the brake opens, and no least frequency excuses it.
@@ -160,6 +162,8 @@ class Observer:
         if self._drive.samples != self._load.samples:
             self.span_ms = self.age_ms
             self.age_ms = 0
+            self._then_um_s = self._last_um_s
+            self._last_um_s = self._slowest_um_s
             self._take_force()
 
     def _follow(self, elapsed_ms: int) -> None:

@@ -96,7 +96,7 @@ def least_hz(axis: Axis, plan: TravelPlan) -> float:
 def allowances(axis: Axis, plan: TravelPlan) -> dict[int, int]:
     measured = axis.measured
     return {
-        params.NOISE_UM: um(noise_mm(axis)),
+        params.NOISE_UM: math.ceil(1000 * noise_mm(axis)) + 1,  # a position is in whole micrometres
         params.LEAST_UM_S: math.ceil(1000 * least_hz(axis, plan) * stopping.mm_s_per_hz(axis)),
         params.DELAY_MS: _weld_test_ms(axis, plan)
         if axis.on_mains

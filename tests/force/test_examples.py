@@ -50,3 +50,9 @@ def test_the_scissor_table_lifts_and_stops_when_it_lands_on_something(tmp_path):
         client.move(20)
     assert client.status().faults == ("force_low",)
     assert machine.force_n > 0  # the jack has not begun to pull the table down on it
+    client.reset()
+    bench.run(900)
+    machine.load = replace(machine.load, workpiece=Workpiece(130, 1000, -1))
+    with pytest.raises(MoveEnded):
+        client.move(20)
+    assert client.status().faults == ("force_low",)

@@ -29,7 +29,7 @@ def run_into(axis, way=1, away_mm=40):
     """Returns the real peak in kN, and the faults."""
     bench = Bench.ready(axis)
     machine = bench.machine
-    bench.run(1)  # until I/O modules have answered
+    bench.run(1 if axis.file.io.modules else 0)  # until they have answered
     n_per_mm = 1000 * check_axis(axis).obstacle.kn_per_mm
     obstacle = Workpiece(machine.position_mm + way * away_mm, n_per_mm, way)
     machine.load = replace(machine.load, workpiece=obstacle)
