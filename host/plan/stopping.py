@@ -72,6 +72,9 @@ def worst_stop(axis: Axis, hz: float, up: bool, braked: bool = True) -> Stop:
         _stop(axis, hz, weakest_nm, brake_nm, delay_s, factor * train.inertia_kgm2)
         for factor in (_LESS, _MORE)
     ]
+    if axis.on_mains:  # however light the rotor, it is driven until the contactor has opened
+        driven_s = _REACTION_S + _MORE * drop_out_s(axis)
+        stops.append(Stop(hz * mm_s_per_hz(axis) * driven_s, driven_s))
     return Stop(max(stop.distance_mm for stop in stops), max(stop.time_s for stop in stops))
 
 
