@@ -26,8 +26,11 @@ class DirectSequence(Sequence):
 
     def __init__(self, owner: Owner) -> None:
         super().__init__(owner)
-        if self._p[params.POSITION_KIND] == params.POSITION_ANALOGUE:
-            self._stir_um += self._p[params.START_UM]  # its filter takes the run-up for travel
+        kind = self._p[params.POSITION_KIND]
+        if kind == params.POSITION_ANALOGUE:  # its filter takes the run-up for travel
+            self._stir_um += self._p[params.START_UM]
+        elif kind == params.POSITION_INCREMENTAL:  # the shaft twists against its closed brake
+            self._stir_um = self._position.noise_um
 
     def start(self) -> None:
         super().start()

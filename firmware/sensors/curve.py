@@ -66,7 +66,9 @@ class CurvedLoad(Load):
     def free_share(self) -> int:
         """What the travel before the seat takes. A rise up to this is no sign of the seat."""
         p = self._p
-        return min(self._nameplate * self.opposes(p[params.SEAT_WAY]), 3 * p[params.SEAT_SHARE] >> 2)
+        return min(
+            self._nameplate * self.opposes(p[params.SEAT_WAY]), 3 * p[params.SEAT_SHARE] >> 2
+        )
 
     def known_share(self) -> int:
         unseen = self.source == params.LOAD_CELL and self._cell_way != self._p[params.LOAD_SIGN]

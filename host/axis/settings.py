@@ -443,6 +443,9 @@ class MeasuredSettings(Section):
     breakaway_percent: float | None = Field(
         default=None, ge=0, le=400, description=msg("The same as the load begins to move")
     )
+    brake_test_percent: float | None = Field(
+        default=None, ge=0, le=400, description=msg("The same in the brake test at homing")
+    )
     hysteresis_mm: float | None = Field(
         default=None,
         ge=0,

@@ -134,7 +134,7 @@ def creep(
 
 def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: bool) -> Mistake:
     if trip.name == "drive_frequency":
-        return _least_frequency(job, _tripping_hz(job)) or trip
+        return too_fast(job) or trip
     uncounted = trip.name == "low_torque" and not (counted or seen.counted_mm)
     if trip.name not in _COUNT_FAULTS and not uncounted:
         return trip
@@ -190,9 +190,12 @@ def _explained(job: Job, seen: Creep, trip: Tripped, way_mm: float, counted: boo
     )
 
 
-def _tripping_hz(job: Job) -> float:
-    """What the drive gave when the board tripped on its frequency."""
-    return max((point.drive_hz for point in measured.recent(job, 2)), default=0)
+def too_fast(job: Job) -> Mistake | None:
+    """The board has tripped on the drive's frequency. Was that its least one?"""
+    points = measured.recent(job, 2)
+    if any(point.command_hz > (1 + _LEEWAY / 2) * job.plan.creep_hz for point in points):
+        return None
+    return _least_frequency(job, max((point.drive_hz for point in points), default=0))
 
 
 def _least_frequency(job: Job, hz: float) -> Mistake | None:

@@ -161,10 +161,11 @@ def _try(job: Job, mover: Mover) -> tuple[int, int, int]:
     """Which way it was told to go, which way it went, and which way the axis file counts that."""
     flipped = False
     looks = counted_mm = 0.0
+    status = job.client.status()
+    high = status.homed and status.position_mm > job.axis.stroke_mm / 2
     try:
         while looks < _LOOKS:
-            on_switch, status = switch_under(job), job.client.status()
-            high = status.homed and status.position_mm > job.axis.stroke_mm / 2
+            on_switch = switch_under(job)
             told = -on_switch or (-1 if high else 1)
             seen = creep(job, mover, told * _step_mm(job, on_switch))
             if seen.against and not seen.met:

@@ -11,10 +11,10 @@ from jackguard.host.language import msg
 from jackguard.host.link.readings import Status
 from jackguard.host.protections import protections
 from jackguard.host.sizing.check import check_axis
-from jackguard.shared import codes, signals
+from jackguard.shared import codes, signals, trace
 
 _LATENCY_S = 0.02  # a control tick at each of the two switches
-_WORN_BRAKE = 0.2  # of its torque
+_TEST_MS = 400
 _LOST_SHARE = 0.05  # of the stroke
 
 
@@ -123,31 +123,23 @@ def _brake_test(job: Job) -> str:
         return msg("skipped: the motor has no brake")
     if test.state == "off":
         return msg("skipped: {0}. {1}", test.reason, test.remedy)
-    _judge_pull(job)
+    _measure_pull(job)
     return msg("passed: the brake held while the motor pulled against it")
 
 
-def _judge_pull(job: Job) -> None:
+def _measure_pull(job: Job) -> None:
     """Under V/f, the motor may have been too weak to show a worn brake."""
-    axis, lines = job.axis, signals.OUT_ENABLE | signals.OUT_BRAKE
+    lines = signals.OUT_ENABLE | signals.OUT_BRAKE
     pulls = [
         point.torque_percent
         for point in measured.recent(job, measured.RECORDED_S)
         if point.outputs & lines == signals.OUT_ENABLE and point.torque_percent is not None
     ]
-    if not pulls:
-        return
-    spare_nm = axis.motor.rated_torque_nm * max(pulls) / 100
-    spare_nm -= axis.train.motor_torque_nm(axis.load_n * axis.opposed(True))
-    if spare_nm < _WORN_BRAKE * axis.motor.brake_torque_nm:
-        job.reserve(
-            msg(
-                "in the brake test the motor gives only {0:.0f} % of its torque, so a worn brake "
-                "may pass it under load. Raise a V/f drive's torque boost, or test the brake by "
-                "hand at each service.",
-                max(pulls),
-            )
-        )
+    if len(pulls) * trace.PERIOD_MS >= _TEST_MS:  # or else it lies too far back
+        measured.keep(job, {"brake_test_percent": round(max(pulls))})
+    for finding in check_axis(job.axis).warnings:
+        if finding.name == "weak_brake_test":
+            job.reserve(msg("{0}. {1}.", finding.message, finding.remedy))
 
 
 def _home(job: Job) -> float:

@@ -37,6 +37,7 @@ _LABELS = {
     "running_percent": (msg("Torque at top speed"), "%"),
     "creep_percent": (msg("Torque at creep speed"), "%"),
     "breakaway_percent": (msg("Breakaway torque"), "%"),
+    "brake_test_percent": (msg("Torque in the brake test"), "%"),
 }
 
 

@@ -79,7 +79,7 @@ def run_loaded(job: Job) -> None:
     overrun.measure_loaded(job, mover, load_kn)
     down = mover.run_to_end(-1)
     if abs(down.planned_mm_s / up.planned_mm_s - 1) > _SAME_SPEED:
-        mover = Mover(
+        mover = _mover(
             job, msg("The overrun has changed the top speed, so it runs up and down again.")
         )
         up, down = _lift(job, mover), mover.run_to_end(-1)
@@ -195,7 +195,8 @@ def _judge_torque(job: Job, points: list[tuple[float, float]], load_kn: float | 
     high = _HIGH * slow_factor(axis, job.plan.speed_mm_s) * expected
     share = _UNEVEN_BALL_SHARE if axis.screw.ball else _UNEVEN_SHARE
     # A curve is seldom exact.
-    if highest - lowest > max(share * usual, resolved) * (2 if axis.file.load.curve else 1):
+    blur = resolved if job.drive.reports_torque else reading_error_percent(axis, highest)
+    if highest - lowest > max(share * usual, resolved, blur) * (2 if axis.file.load.curve else 1):
         cause = msg(
             "misalignment: lifting takes {0:.0f} % of the motor's torque at {1:.0f} mm, and "
             "{2:.0f} % at {3:.0f} mm",

@@ -10,6 +10,7 @@ from jackguard.host.commission.creep import (
     creep,
     settle_count,
     switch_under,
+    too_fast,
 )
 from jackguard.host.commission.job import Job
 from jackguard.host.commission.mistakes import Mistake, Tripped
@@ -190,6 +191,8 @@ def _jog(job: Job, mover: Mover, way: int, way_mm: float) -> tuple[float, list[f
     except Tripped as trip:
         if SWITCHES[-way].key in trip.faults:
             raise wrong_end(way) from None
+        if trip.name == "drive_frequency" and (mistake := too_fast(job)):
+            raise mistake from None
         if trip.name in ("underspeed", "overspeed"):
             kind = job.axis.file.encoder.kind
             if shares and (kind == "pulse" or (kind == "incremental" and job.axis.on_mains)):

@@ -13,6 +13,7 @@ from jackguard.host.sizing.findings import Finding, Status, at_least, at_most, n
 from jackguard.host.sizing.parts.holding import BRAKE_SAFETY
 
 _DRIVE_OVERLOAD = 1.5  # the usual current limit of a drive, over the motor's rating
+_WORN_BRAKE = 0.2  # of its torque
 _RATED_AMBIENT_C = 40  # Nozag 5.1
 SELF_COOLED_HZ = 25
 PTC_FROM_FRAME = 80
@@ -129,10 +130,27 @@ def _brake(axis: Axis) -> Iterator[Finding]:
         message = msg("The motor can pull through a brake that stays closed, and nothing shows it")
         remedy = msg("Check that the motor's overload protection is set to its rated current")
         yield notice("closed_brake", "warning", "jackguard", message, remedy)
+    yield from _weak_brake_test(axis)
     if "brake_torque_nm" in motor.estimates:
         message = msg("The brake's {0:.1f} Nm is an estimate", motor.brake_torque_nm)
         remedy = msg("Give motor.brake_torque_nm from the nameplate")
         yield notice("brake_data", "warning", msg("our estimate"), message, remedy)
+
+
+def _weak_brake_test(axis: Axis) -> Iterator[Finding]:
+    """The test lifts, so only what the load leaves of the motor's torque tries the brake."""
+    motor, percent = axis.motor, axis.measured.brake_test_percent
+    if percent is None or not axis.file.motor.brake_test:
+        return
+    load_nm = axis.train.motor_torque_nm(axis.load_n * axis.opposed(True))
+    if motor.rated_torque_nm * percent / 100 - load_nm < _WORN_BRAKE * motor.brake_torque_nm:
+        message = msg(
+            "In the brake test the motor gives only {0:g} % of its torque, so a worn brake may "
+            "pass it under load",
+            percent,
+        )
+        remedy = msg("Raise a V/f drive's torque boost, or test the brake by hand at each service")
+        yield notice("weak_brake_test", "warning", "jackguard", message, remedy)
 
 
 def _protection(axis: Axis, speed_share: float) -> Iterator[Finding]:

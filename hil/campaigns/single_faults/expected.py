@@ -292,7 +292,10 @@ GAPS = (
     Gap(
         "weak brake with no brake test",
         _WEAK_BRAKE,
-        lambda case, _: "off" in (_state(case, "brake_test"), _state(case, "loaded_brake_test")),
+        lambda case, _: (
+            "off" in (_state(case, "brake_test"), _state(case, "loaded_brake_test"))
+            or _warned(case, "weak_brake_test")
+        ),
         ("unreported",),
     ),
     Gap(
