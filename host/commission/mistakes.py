@@ -104,6 +104,8 @@ class Tripped(Mistake):
         others = "".join(
             msg("; also, {0}", msg(entry_named(faults.FAULTS, n).meaning)) for n in names[1:]
         )
+        if "switch_overdue" in names:  # no sensor has shown that the axis moved at all
+            remedy = entry_named(faults.FAULTS, "switch_overdue").remedy
         super().__init__(entry.name, cause + detail + others, remedy, doubts)
         self.faults = tuple(names)
 

@@ -14,6 +14,7 @@ _SELF_COOLING_HZ = 25.0  # Nozag 5.1
 TORQUE_FROM_HZ = 15.0  # below it, a drive without an encoder of its own guesses poorly
 _DRIVE_TORQUE_LIMIT = 1.5  # of the motor's rating
 _BOOSTED = 1.1  # times the torque at its current limit, under V/f with a boost
+_SATURATED = 1.14  # and with the strongest boost
 _MAINS_LAG_MS = 20
 _ROTATION_PULSES = 3  # may go missing
 
@@ -75,11 +76,13 @@ def _brake_test_hz(axis: Axis) -> float:
     motor = axis.motor
     if axis.on_mains or axis.file.encoder.kind != "incremental":
         return 0.0  # it needs a limited torque, and a sensor that sees the hub's play
-    if motor.brake_torque_nm < _BOOSTED * obstacle.most_torque_nm(axis):
+    reserve = motor.brake_torque_nm / obstacle.most_torque_nm(axis)
+    if reserve < _BOOSTED:
         return 0.0  # a drive that will not run as slowly as it is told pulls with all it has
     # The test moves up, and a load that pushes that way adds its own torque.
     load_nm = axis.train.holding_torque_nm(axis.load_n) if axis.aided(True) else 0.0
-    spare_nm = max(0.0, 0.8 * motor.brake_torque_nm - load_nm)
+    tried = 0.8 if reserve > _SATURATED else 0.65  # a saturated motor has 1.44 times the torque
+    spare_nm = max(0.0, tried * motor.brake_torque_nm - load_nm)
     torque_nm = min(spare_nm, _DRIVE_TORQUE_LIMIT * motor.rated_torque_nm)
     return stopping.slip_hz(axis, torque_nm) if axis.file.motor.brake_test else 0.0
 

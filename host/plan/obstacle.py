@@ -12,7 +12,7 @@ from jackguard.host.modules.schedule import SETPOINT_CHARS, drive_reads, exchang
 from jackguard.host.plan import overload, sensing, stopping
 
 _USUAL_MM = 10  # in which the default obstacle takes the rated load
-_LESS_FRICTION = 0.93  # of the catalogue's: the same torque then makes more force
+_LESS_FRICTION = 0.92  # of the catalogue's: the same torque then makes more force
 _MORE_INERTIA = 1.2
 _DRIVE_LIMIT = 1.5  # of the rated current
 _STEP_S = 0.004
@@ -27,6 +27,7 @@ _POWER_S = 0.08  # the transducer's lag
 _POWER_PERIOD_S = 0.03
 _TRANSDUCER_S = 0.25  # to settle after the starting current
 _SURE_BY_CURRENT = 1.3  # times its scatter
+_RENEWALS = 1.15  # on a round of reads, for the setpoint that is renewed now and then
 _REQUEST_BITS = 25 * 11
 _TURNAROUND_S = 0.008
 
@@ -62,7 +63,7 @@ def _period_s(axis: Axis, in_ramp: bool) -> float:
     reads = drive_reads(axis)
     exchanges = reads + [SETPOINT_CHARS] * len(reads) * in_ramp
     round_s = sum(exchange_ms(axis, chars) for chars in exchanges) / 1000
-    return (round_s or _POWER_PERIOD_S) + _modules_s(axis)
+    return (_RENEWALS * round_s or _POWER_PERIOD_S) + _modules_s(axis)
 
 
 def sure_by_current_n(axis: Axis, limit_n: float, hz: float) -> float:
@@ -105,11 +106,9 @@ def _motor_late_s(
         late_s = max(_readings_s(_PATIENT_S, period_s), 2 * period_s)
     else:
         # It takes two steps to show a rise, and a steep one has passed the trip before that.
-        steps, shown_n = 2, from_n
-        if overload.by_current(axis):  # a light load does not show, so that is one step more
-            steps, shown_n = 3, max(from_n, trip_n / 2)
-        late_s = max(period_s, steps * period_s - ((1 - _RISE) * trip_n - shown_n) / n_per_s)
-    late_s += reading_age_s(axis)
+        steps = 2 + overload.by_current(axis)  # by current, a light load does not show
+        late_s = max(period_s, steps * period_s - ((1 - _RISE) * trip_n - from_n) / n_per_s)
+    late_s += reading_age_s(axis) / (1 if axis.on_mains else 2)  # a drive takes it mid-request
     if in_ramp and axis.on_mains:
         return max(late_s, power_start_s(axis) - (trip_n - from_n) / n_per_s)
     return late_s
