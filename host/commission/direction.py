@@ -125,6 +125,10 @@ def _timed_mm(job: Job) -> float:
 def _measure_start(job: Job, mover: Mover, way: int) -> None:
     if job.axis.on_mains or not (job.plan.count_mm or job.drive.has_feedback):
         return  # no drive can be late, or nothing would show it
+    plan, status = job.plan, job.client.status()
+    end_mm = plan.soft_high_mm if way > 0 else plan.soft_low_mm
+    if status.homed and way * (end_mm - status.position_mm) < _timed_mm(job) + plan.tolerance_mm:
+        way = -way  # on a short stroke, the steps before have used up the room
     for _ in range(2):
         with measured.timing(job):
             start = measured.Start.of(job, partial(creep, job, mover, way * _timed_mm(job)))
