@@ -125,10 +125,6 @@ def _timed_mm(job: Job) -> float:
 def _measure_start(job: Job, mover: Mover, way: int) -> None:
     if job.axis.on_mains or not (job.plan.count_mm or job.drive.has_feedback):
         return  # no drive can be late, or nothing would show it
-    plan, status = job.plan, job.client.status()
-    end_mm = plan.soft_high_mm if way > 0 else plan.soft_low_mm
-    if status.homed and way * (end_mm - status.position_mm) < _timed_mm(job) + plan.tolerance_mm:
-        way = -way  # on a short stroke, the steps before have used up the room
     for _ in range(2):
         with measured.timing(job):
             start = measured.Start.of(job, partial(creep, job, mover, way * _timed_mm(job)))
@@ -254,7 +250,9 @@ def _leave_switch(job: Job, mover: Mover) -> None:
     end = switch_under(job)
     if not end:
         return
-    switch, step_mm = SWITCHES[end], _step_mm(job, 0)
+    # On a short stroke, it must not run on to the other switch.
+    quarter_mm = (job.plan.upper_switch_mm - job.plan.lower_switch_mm) / 4
+    switch, step_mm = SWITCHES[end], min(_step_mm(job, 0), quarter_mm)
     gone_mm = 0.0
     while switch_under(job) == end:
         if gone_mm > _beyond_switch_mm(job, end):
@@ -270,4 +268,4 @@ def _leave_switch(job: Job, mover: Mover) -> None:
             )
         creep(job, mover, -end * step_mm)
         gone_mm += step_mm
-    creep(job, mover, -end * _VISIBLE_MM)
+    creep(job, mover, -end * min(_VISIBLE_MM, quarter_mm))
