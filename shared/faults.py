@@ -68,9 +68,9 @@ ENCODER_LOST = FAULTS.add(
     6,
     "encoder_lost",
     "the drive runs freely and the encoder does not count",
-    "Check the encoder or draw wire, its coupling and its wires. If the motor did not turn, raise"
-    " the drive's torque boost or set it to vector control. If it ran the wrong way, check its "
-    "phases. Reset and home.",
+    "Check the encoder or draw wire, its coupling and its wires. If the motor did not turn, check"
+    " that the brake opens, and raise the drive's torque boost or set it to vector control. If it"
+    " ran the wrong way, check its phases. Reset and home.",
     value=NONE,
 )
 WRONG_DIRECTION = FAULTS.add(

@@ -319,10 +319,9 @@ def _jam_nm(axis: Axis) -> float:
     # It is never so little that a sound start-up reaches it.
     rated_nm = axis.motor.rated_torque_nm
     starting_nm = 1.5 * lifting_nm + 2 * ramp_nm + rated_nm / 10
-    if _current_step_a(axis):
-        starting_nm = _by_current_nm(
-            axis, starting_nm, _CURRENT_SURGE * axis.motor.no_load_current_a
-        )
+    if step_a := _current_step_a(axis):
+        surge_a = _CURRENT_SURGE * axis.motor.no_load_current_a + step_a / 2
+        starting_nm = _by_current_nm(axis, starting_nm, surge_a)
     stepping_nm = friction_factor(axis) * lifting_nm + _peak_ramp_nm(axis)
     return max(min(max(jam_nm, stepping_nm), _JAM_MOST * rated_nm), starting_nm)
 

@@ -264,6 +264,8 @@ def _seat(axis: Axis, closing: SeatSection, travel: TravelPlan) -> Iterator[Find
         estimate=True,
     )
     blur_s = _SEAT_BLUR_S * (3 if axis.on_mains else 1)  # it stops from full speed
+    if axis.file.load.source == "power":  # a transducer's lag is known to a half
+        blur_s += obstacle.reading_age_s(axis) / 2
     blur_n = n_per_mm * (blur_s * travel.creep_speed_mm_s + 2 * travel.count_mm)
     if not by_cell:
         blur_n += overload.scatter_n(axis, force_n, 0.3)
