@@ -236,6 +236,15 @@ def test_check_and_the_board_agree_on_the_time_to_close(creep_hz, status):
                 client.seat()
 
 
+def test_check_refuses_a_seat_that_is_over_before_a_transducer_shows_it():
+    def scatter(source):
+        keys = {"drive__profile": "contactor", "seat__stiffness_kn_per_mm": 6.5}
+        findings = check_axis(press(load__source=source, **keys)).findings
+        return next(each for each in findings if each.name == "seat_accuracy")
+
+    assert (scatter("cell").status, scatter("power").status) == ("warning", "failed")
+
+
 def test_released_firmware_and_a_classic_esp32_get_no_seat():
     data = compile_axis(press())
     assert image.needs_room(data)
