@@ -21,7 +21,9 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def over_tcp(name):
-    return with_values(load_axis(EXAMPLES / f"{name}.toml"), {"plc.link": "tcp"})
+    """With no band: the host keeps room for what `teach` is yet to add."""
+    keys = {"plc.link": "tcp", "load.band_percent": None}
+    return with_values(load_axis(EXAMPLES / f"{name}.toml"), keys)
 
 
 def axis_named(name):
