@@ -185,7 +185,7 @@ def test_the_status_says_what_a_jam_has_left_inhibited_and_what_frees_it():
 def test_a_remedy_that_leaves_the_part_out_is_a_wrong_name():
     assert names_the_part("jam", "brake-stuck")
     assert not names_the_part("overload", "coupling-broken")
-    assert not names_the_part("encoder_lost", "brake-stuck")
+    assert not names_the_part("encoder_lost", "fuse-blown")
 
 
 @pytest.mark.slow
