@@ -51,8 +51,12 @@ def test_the_scissor_table_lifts_and_stops_when_it_lands_on_something(tmp_path):
     assert client.status().faults == ("force_low",)
     assert machine.force_n > 0  # the jack has not begun to pull the table down on it
     client.reset()
-    bench.run(900)
-    machine.load = replace(machine.load, workpiece=Workpiece(130, 1000, -1))
-    with pytest.raises(MoveEnded):
-        client.move(20)
-    assert client.status().faults == ("force_low",)
+    for at_mm in (130, 150, 151, 152):  # a stiff one, at several moments between two readings
+        machine.load = replace(machine.load, workpiece=Workpiece(0, 1000, -1))
+        bench.run(900)
+        client.move(at_mm + 50)
+        machine.load = replace(machine.load, workpiece=Workpiece(at_mm, 1000, -1))
+        with pytest.raises(MoveEnded):
+            client.move(20)
+        assert client.status().faults == ("force_low",)
+        client.reset()

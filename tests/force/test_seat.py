@@ -111,9 +111,12 @@ def test_a_working_load_that_builds_up_in_the_window_is_not_the_seat(working_kn,
     bench = Bench.ready(own.with_values(load_axis(EXAMPLES / "sluice-gate.toml"), keys))
     client = bench.client()
     client.seat()
-    client.nudge(3)
-    assert client.seat().seated
-    assert bench.machine.pressing_n == pytest.approx(1000 * force_kn, rel=0.1)
+    for back_mm in (1, 3, 5):
+        bench.run(2)
+        client.nudge(back_mm)
+        bench.run(10)
+        assert client.seat().seated
+        assert bench.machine.pressing_n == pytest.approx(1000 * force_kn, rel=0.1)
 
 
 def test_a_load_cell_shows_a_seat_that_has_given_way():

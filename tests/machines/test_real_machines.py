@@ -224,6 +224,14 @@ def test_a_plant_of_the_population_lives_without_a_failure(seed, number):
     assert (life.failures, life.moves > 10, bool(life.fault)) == ([], True, True)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "number", "names"), [(401, 176, {"brake_slip"}), (402, 967, {"jam", "low_torque"})]
+)
+def test_a_motor_short_of_flux_still_shows_a_failed_or_closed_brake(seed, number, names):
+    assert live(number, seed).named in names
+
+
 def test_short_moves_add_up_to_show_a_broken_coupling():
     bench = ready_bench()
     bench.inject("coupling-broken")
